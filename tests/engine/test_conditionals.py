@@ -9,6 +9,7 @@ from scipy.special import gammaincinv, softmax
 from bjns_core.sampling import lanes
 from bjns_core.sampling.conditionals import DRAW, MODE
 from bjns_core.sampling.variates import STRIPS, strip_gamma
+from bjns_core.settings import Settings
 from tests.engine.reference import bare_chain, pair_conditional, precisions, step
 
 SURPRISING = 0.001
@@ -72,6 +73,23 @@ def test_the_diagonal_draw():
         ranks.append((density * (grid < chain.network.diagonal)).sum(axis=0))
     for own in np.swapaxes(ranks, 0, 1):
         assert stats.kstest(own.ravel(), "uniform").pvalue > SURPRISING
+
+
+@pytest.mark.parametrize(("shape", "rate"), [(0.01, 1e-6), (0.5, 2.0)])
+def test_the_published_penalty_of_a_diagonal(shape, rate):
+    """γ is not stored, but the mode t solves m/t − m s_ii t = b + γ, which gives it back."""
+    covariances, weights = covariances_of(2, 40, 60), np.array([2.5, 8.0])
+    settings = Settings(model="published", shrinkage=(shape, rate))
+    chain, membership = bare_chain(covariances, weights, sweeps=50, settings=settings, diagonals=MODE)
+    ranks = []
+    for _ in range(50):
+        before = chain.network.diagonal.copy()
+        step(chain)
+        m, s, b = diagonal_terms(chain, membership, covariances, weights)
+        mode = chain.network.diagonal
+        gamma = m / mode - m * s * mode - b
+        ranks.append(stats.gamma.cdf(gamma * (before + rate), shape + 1))
+    assert stats.kstest(np.ravel(ranks), "uniform").pvalue > SURPRISING
 
 
 def test_the_slab_and_the_component_weights():
