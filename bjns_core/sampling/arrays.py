@@ -3,6 +3,7 @@
 Features are cut into panels of 64, so that a panel of S stays in cache while a tile of pairs is visited.
 """
 
+from math import isqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ BLOCK = 128  # the most candidates in a block of the block move
 STRIP_ROWS = BLOCK + 1
 PARTNERS = 4
 STATE_BITS = 8  # a key is pair << STATE_BITS | state, so it is never 0
+MOST_FEATURES = isqrt(2**31 >> STATE_BITS)  # with more, a key overflows int32
 Singles = NDArray[np.float32]
 Doubles = NDArray[np.float64]
 

@@ -7,9 +7,10 @@ from numpy.typing import NDArray
 from scipy.special import gammaincinv
 
 from bjns_core.design import Design
+from bjns_core.errors import InputError
 from bjns_core.groups import Groups
 from bjns_core.posterior import Calibration
-from bjns_core.sampling.arrays import BLOCK, PANEL, PARTNERS, Singles, Target, aligned_zeros, padded
+from bjns_core.sampling.arrays import BLOCK, MOST_FEATURES, PANEL, PARTNERS, Singles, Target, aligned_zeros, padded
 from bjns_core.sampling.conditionals import DRAW, MODE
 from bjns_core.sampling.lanes import LANES
 from bjns_core.sampling.variates import STRIPS
@@ -31,6 +32,11 @@ def correlation_panels(groups: Groups) -> Singles:
 def make_target(groups: Groups, design: Design, settings: Settings, truth: NDArray[np.int16] | None = None) -> Target:
     """A target that `apply_calibration` has yet to fill with the data."""
     p, n_groups = len(groups.features), len(groups.names)
+    if p > MOST_FEATURES:
+        raise InputError(
+            f"There are {p:,} features and the sampler can number the pairs of at most "
+            f"{MOST_FEATURES:,}. Use the feature filter to keep fewer."
+        )
     published, prior = settings.model == "published", settings.edge_prior
     shape, rate = map(float, settings.shrinkage)
     return Target(
