@@ -7,6 +7,9 @@ from bjns_core.errors import InputError, quoted
 
 MODELS = ("calibrated", "published")
 DIAGONALS = ("mode", "draw")
+ROUND = 10  # sweeps between two steps of the calibration
+PILOT_STEPS = 5  # of a separate run, where burn-in is too short for a single step
+_CALIBRATING_SHARE = 0.8  # of burn-in
 
 
 @dataclass(frozen=True)
@@ -89,6 +92,11 @@ class Settings:
             chains = 8 if n_features <= 600 else 4 if n_features <= 900 else 2
             burn_in, draws = (300, 400) if chains == 8 else (600, 800)
         return self.chains or chains, burn_in if self.burn_in is None else self.burn_in, self.draws or draws
+
+
+def steps_within(burn_in: int) -> int:
+    """The steps of calibration that a burn-in has room for."""
+    return int(_CALIBRATING_SHARE * burn_in) // ROUND
 
 
 def whole_number(name: str, value: object, *, least: int) -> int:

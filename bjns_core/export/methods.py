@@ -3,6 +3,7 @@
 from bjns_core.analysis.verdicts import describe_method
 from bjns_core.preparation import Prepared
 from bjns_core.result import Result
+from bjns_core.settings import PILOT_STEPS, ROUND, steps_within
 from bjns_core.text import counted
 from bjns_core.version import __version__
 
@@ -29,15 +30,29 @@ def departures(result: Result) -> list[str]:
             "an edge's value is drawn from the moments of the chosen component",
             "the rate of the shrinkage parameter follows the paper's text rather than its listing",
         ]
-    repeated = "" if result.groups.subjects is None else " and for repeated samples of a subject"
     weights = "the prior weight of each component is learned from the data"
     return [
         "the pseudo-likelihood has half weight, because it counts each pair twice",
         "edge values have a normalised Gaussian prior with one learned precision",
         *([weights] if result.settings.edge_prior is None else []),
-        "features are rescaled during burn-in so that the precision matrices have unit diagonals",
         "extreme samples are scaled down and values are clipped at four standard deviations",
-        f"each group's sample size is discounted for centring, for heavy tails{repeated}",
+        *_calibration(result),
+    ]
+
+
+def _calibration(result: Result) -> list[str]:
+    calibration = result.posterior.calibration
+    discounted = "each group's sample size is discounted for centring"
+    if steps_within(result.posterior.trace.burn_in):
+        when = "during burn-in"
+    elif (calibration.scale == 1).all() and (calibration.dispersion == 1).all():
+        return [discounted]  # a saved run can be uncalibrated, if its burn-in was this short
+    else:
+        when = f"in a pilot run of {PILOT_STEPS * ROUND} sweeps"
+    repeated = "" if result.groups.subjects is None else " and for repeated samples of a subject"
+    return [
+        f"features are rescaled {when} so that the precision matrices have unit diagonals",
+        f"{discounted}, for heavy tails{repeated}",
     ]
 
 

@@ -13,7 +13,6 @@ from bjns_core.sampling import kernel
 from bjns_core.sampling.arrays import BLOCK, Network, Singles, aligned_zeros, padded
 from bjns_core.sampling.lanes import LANES
 
-ROUND = 10  # sweeps between two steps of the calibration
 _STEP = 0.7
 _MOST_ABSORBED = 0.9
 _LARGEST_SCALE = 100.0  # R² = .9999: a duplicated feature would otherwise grow without end

@@ -21,17 +21,16 @@ from bjns_core.memory import release_freed_memory
 from bjns_core.posterior import Floats, Moments, Posterior, Segment, Trace
 from bjns_core.sampling.arrays import Singles
 from bjns_core.sampling.blocks import choose_blocks, partners_in, pooled_covariance
-from bjns_core.sampling.calibration import ROUND, Calibrator, uncalibrated
+from bjns_core.sampling.calibration import Calibrator, uncalibrated
 from bjns_core.sampling.chain import Chain
 from bjns_core.sampling.extremes import tamed
 from bjns_core.sampling.kernel import KAPPA_EVERY
 from bjns_core.sampling.ledger import seen_so_far
 from bjns_core.sampling.target import apply_calibration, correlation_panels, make_target
-from bjns_core.settings import Settings
+from bjns_core.settings import PILOT_STEPS, ROUND, Settings, steps_within
 from bjns_core.work import available_cores
 
 Outcome = TypeVar("Outcome")
-_CALIBRATING_SHARE = 0.8
 _LEAST_STEPS = 10  # of calibration, before the draws say which pairs are likely
 _ROUND_SECONDS = 0.2
 _MERGED_AT_ONCE = 50_000  # pairs; all at once would copy the whole table
@@ -57,6 +56,7 @@ class Sampler:
     ) -> None:
         n_chains, burn_in, draws = settings.lengths
         self._groups, self._design, self._halt = groups, design, halt
+        self._seed = settings.seed
         self._threads = min(n_chains, settings.threads or available_cores())
         self._burn_in = burn_in if earlier is None else earlier.trace.burn_in
         self.first_sweep = 0 if earlier is None else earlier.trace.edges.shape[1]
@@ -124,16 +124,23 @@ class Sampler:
         groups = groups if self._target.published else tamed(groups)
         correlation = correlation_panels(groups)
         apply_calibration(self._target, correlation, groups.sizes, self._calibration)
-        steps = 0 if self._target.published or self.first_sweep else int(_CALIBRATING_SHARE * self._burn_in) // ROUND
-        return (Calibrator(groups, self._design, steps), correlation) if steps else None
+        if self._target.published or self.first_sweep:
+            return None
+        steps = steps_within(self._burn_in) or PILOT_STEPS
+        return Calibrator(groups, self._design, steps), correlation
 
     def _burn(self) -> None:
         if self._calibrating is not None:
-            self._calibrate(*self._calibrating)
+            chains = self._chains if steps_within(self._burn_in) else [self._pilot_chain()]
+            self._calibrate(chains, *self._calibrating)
             self._calibrating = None
         self._advance(self._burn_in, keep=False)
 
-    def _calibrate(self, calibrator: Calibrator, correlation: Singles) -> None:
+    def _pilot_chain(self) -> Chain:
+        """A chain that serves calibration alone, so that the others keep the burn-in asked for."""
+        return Chain(self._target, len(self._chains), self._seed, PILOT_STEPS * ROUND)
+
+    def _calibrate(self, chains: list[Chain], calibrator: Calibrator, correlation: Singles) -> None:
         steps = calibrator.steps
 
         def one_round(chain: Chain) -> Floats | None:
@@ -145,19 +152,19 @@ class Sampler:
             self._calibration = replace(calibrator.current, blocks=self._calibration.blocks)
             apply_calibration(self._target, correlation, self._groups.sizes, self._calibration)
 
-        calibrator.begin(self._chains[0].network)
+        calibrator.begin(chains[0].network)
         apply()
         for step in range(1, steps + 1):
-            dispersions = [own for own in self._each(one_round) if own is not None]
+            dispersions = [own for own in self._each(one_round, chains) if own is not None]
             if self._halt[0]:
                 return
-            diagonal = np.mean([chain.record.diagonal_sum for chain in self._chains], axis=0) / ROUND
+            diagonal = np.mean([chain.record.diagonal_sum for chain in chains], axis=0) / ROUND
             change = calibrator.step(diagonal, dispersions)
-            for chain in self._chains:
+            for chain in chains:
                 chain.network.diagonal[:] /= change
             apply()
             if step >= _LEAST_STEPS and step in (steps // 4, steps // 2, steps):
-                seen = seen_so_far([chain.ledger for chain in self._chains])
+                seen = seen_so_far([chain.ledger for chain in chains])
                 self._use_blocks(choose_blocks(pooled_covariance(self._target), *seen))
 
     def _use_blocks(self, blocks: NDArray[np.int32]) -> None:
@@ -173,7 +180,7 @@ class Sampler:
         length = 1
         while self.sweeps < until and not (self.stopping or self._halt[0]):
             began, goal = perf_counter(), min(until, int(self.sweeps) + length)
-            self._each(partial(Chain.advance, until=goal, keep=keep, halt=self._halt))
+            self._each(partial(Chain.advance, until=goal, keep=keep, halt=self._halt), self._chains)
             length = max(1, min(4 * length, int(length * _ROUND_SECONDS / (perf_counter() - began))))
 
     def _collect(self, *, last: bool) -> None:
@@ -188,8 +195,8 @@ class Sampler:
             self._segments.append(segment)
             self._moments = _merged(self._moments, moments)
 
-    def _each(self, action: Callable[[Chain], Outcome]) -> list[Outcome]:
-        return list(map(action, self._chains) if self._pool is None else self._pool.map(action, self._chains))
+    def _each(self, action: Callable[[Chain], Outcome], chains: list[Chain]) -> list[Outcome]:
+        return list(map(action, chains) if self._pool is None else self._pool.map(action, chains))
 
     def _restore(self, earlier: Posterior) -> None:
         self._use_blocks(earlier.calibration.blocks)

@@ -1,10 +1,15 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import bjns_core as bjns
+from bjns_core.export.methods import methods_paragraph
 from bjns_core.fitting.truth import true_states
 from bjns_core.groups import make_groups
+from bjns_core.sampling.arrays import MOST_FEATURES, STATE_BITS
+from bjns_core.sampling.calibration import uncalibrated
 from bjns_core.sampling.extremes import tamed
 from bjns_core.simulation import score, simulate
 from tests.engine.studies import SHORT, assert_same_draws, noise, with_triplets
@@ -56,6 +61,35 @@ def test_few_subjects_with_many_samples_each_feign_no_edges(scenario):
     result = bjns.fit(few.groups, **SHORT)
     assert result.posterior.calibration.dispersion == pytest.approx(1 + 7 * 0.5**2, rel=0.2)
     assert len(result.edges) <= 2 or score(result, few.truth).fdr < 0.15
+
+
+@pytest.mark.parametrize("burn_in", [0, 12, 13])
+def test_a_short_burn_in_is_calibrated_too(burn_in):
+    repeated = simulate("i", features=40, samples=200, repeats=5)
+    result = bjns.fit(repeated.groups, chains=2, burn_in=burn_in, draws=20)
+    calibration = result.posterior.calibration
+    assert calibration.dispersion == pytest.approx(1 + 4 * 0.5**2, rel=0.2)
+    assert calibration.scale.mean() > 1.1
+    assert result.posterior.trace.edges.shape[:2] == (2, burn_in + 20)
+    assert ("pilot run" in methods_paragraph(result)) == (burn_in <= 12)
+
+
+def test_the_methods_claim_no_calibration_that_a_saved_run_lacks():
+    result = bjns.fit(simulate("i", features=20, repeats=5).groups, chains=1, burn_in=5, draws=5)
+    saved = replace(result.posterior, calibration=uncalibrated(result.groups))
+    for claim in ("rescaled", "repeated samples"):
+        assert claim in methods_paragraph(result)
+        assert claim not in methods_paragraph(replace(result, posterior=saved))
+
+
+def test_more_pairs_than_a_key_can_hold_are_refused(monkeypatch):
+    def last_key(p):
+        return ((p - 2) * p + p - 1) << STATE_BITS | 255
+
+    assert last_key(MOST_FEATURES) <= np.iinfo(np.int32).max < last_key(MOST_FEATURES + 1)
+    monkeypatch.setattr("bjns_core.groups.MAX_FEATURES_FIT", 5000)
+    with pytest.raises(bjns.InputError, match=r"2,897 features.*at most 2,896"):
+        bjns.fit(noise(2, n=5, p=MOST_FEATURES + 1))
 
 
 @pytest.mark.parametrize("options", [{}, {"model": "published"}, {"diagonals": "draw"}])
