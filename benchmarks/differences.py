@@ -14,7 +14,7 @@ from benchmarks.markdown import table
 from benchmarks.measuring import HEADER, existing_folder, timed
 from benchmarks.null_designs import DESIGNS, null_study
 from bjns_core.analysis.differences import pooled_skeleton, run_tests
-from bjns_core.analysis.families import node_scores
+from bjns_core.analysis.differences.families import node_scores
 from bjns_core.findings import FINDING_LEVEL, DifferenceTest
 from bjns_core.groups import Groups, make_groups
 from bjns_core.preparation import Prepared

@@ -7,8 +7,8 @@ import streamlit as st
 from bjns_app.charts import FULL_WIDTH, show
 from bjns_app.job_view import show_job
 from bjns_app.workspace import Workspace
+from bjns_core.analysis.differences.sentences import describe_shuffle
 from bjns_core.analysis.shuffle import SHUFFLES, shuffle_check
-from bjns_core.analysis.verdicts import describe_shuffle
 from bjns_core.figures.components import component_chart
 from bjns_core.result import Result
 

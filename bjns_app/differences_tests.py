@@ -15,7 +15,7 @@ from bjns_app.pair_evidence import chosen_pair, pair_picker
 from bjns_app.workspace import Workspace
 from bjns_core.analysis.contrasts import Contrast, make_contrasts
 from bjns_core.analysis.differences import MAX_PERMUTATIONS, PERMUTATIONS, run_tests, with_tests
-from bjns_core.analysis.verdicts import describe_pair, describe_test
+from bjns_core.analysis.differences.sentences import describe_pair, describe_test
 from bjns_core.figures.differences import difference_map, forest_chart, volcano_chart
 from bjns_core.figures.edge_evidence import residual_chart, strength_chart
 from bjns_core.figures.network_layout import network_layout

@@ -35,8 +35,8 @@ def differences(
     from dataclasses import replace
 
     from bjns_core.analysis.differences import run_tests, with_tests
+    from bjns_core.analysis.differences.sentences import describe_test
     from bjns_core.analysis.shuffle import check_shuffles, shuffle_check
-    from bjns_core.analysis.verdicts import describe_test
     from bjns_core.cluster import connect
     from bjns_core.export.bundle import export_files
     from bjns_core.export.contents import ExportOptions

@@ -1,6 +1,6 @@
 """A methods paragraph to paste into a paper, and how the model departs from the published one."""
 
-from bjns_core.analysis.verdicts import describe_method
+from bjns_core.analysis.differences.sentences import describe_method
 from bjns_core.preparation import Prepared
 from bjns_core.result import Result
 from bjns_core.settings import PILOT_STEPS, ROUND, steps_within

@@ -9,7 +9,7 @@ import pandas as pd
 from plotly.offline import get_plotlyjs
 
 from bjns_core.analysis.convergence import convergence
-from bjns_core.analysis.verdicts import describe_test
+from bjns_core.analysis.differences.sentences import describe_test
 from bjns_core.export.methods import CITATION, departures, methods_paragraph
 from bjns_core.export.templates import render
 from bjns_core.figures.chart import Chart

@@ -1,6 +1,6 @@
 """A result in plain sentences."""
 
-from bjns_core.analysis.verdicts import describe_shuffle, describe_test
+from bjns_core.analysis.differences.sentences import describe_shuffle, describe_test
 from bjns_core.result import Result
 from bjns_core.tables.components import component_table
 from bjns_core.tables.edges import not_measured

@@ -5,10 +5,10 @@ from scipy import stats
 
 import bjns_core as bjns
 from bjns_core.analysis.differences import run_tests
-from bjns_core.analysis.families import node_scores
+from bjns_core.analysis.differences.families import node_scores
+from bjns_core.analysis.differences.sentences import describe_test
 from bjns_core.analysis.neighbours import Skeleton
 from bjns_core.analysis.shuffle import shuffle_check, shuffled_counts
-from bjns_core.analysis.verdicts import describe_test
 from bjns_core.groups import Factor, make_groups
 from bjns_core.simulation import simulate
 from bjns_core.work import Monitor

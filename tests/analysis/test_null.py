@@ -8,8 +8,8 @@ from benchmarks.differences import alarms
 from benchmarks.null_designs import DESIGNS, null_study, subjects
 from bjns_core.analysis.contrasts import make_contrasts
 from bjns_core.analysis.differences import pooled_skeleton
-from bjns_core.analysis.permutation import permutation_test
-from bjns_core.analysis.tally import Basis
+from bjns_core.analysis.differences.permutation import permutation_test
+from bjns_core.analysis.differences.scores import Basis
 from bjns_core.analysis.units import Units
 from bjns_core.groups import make_groups
 

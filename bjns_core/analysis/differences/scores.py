@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from bjns_core.analysis.contrasts import Contrast
-from bjns_core.analysis.heterogeneity import Singles
+from bjns_core.analysis.differences.heterogeneity import Singles
+from bjns_core.analysis.differences.null import PooledNull, p_values
 from bjns_core.analysis.modules import module_names
 from bjns_core.analysis.neighbours import Positions, Skeleton
-from bjns_core.analysis.null import PooledNull, p_values
 from bjns_core.findings import FINDING_LEVEL
 from bjns_core.groups import Groups
 

@@ -11,14 +11,14 @@ import pandas as pd
 from scipy import sparse
 from scipy.special import chdtri
 
-from bjns_core.analysis.confirmation import second_look
 from bjns_core.analysis.contrasts import Contrast
-from bjns_core.analysis.families import Tile, node_scores, tiles
-from bjns_core.analysis.heterogeneity import Splits, extremes, heterogeneity
-from bjns_core.analysis.inflation import inflation
+from bjns_core.analysis.differences.estimates import second_look
+from bjns_core.analysis.differences.families import Tile, node_scores, tiles
+from bjns_core.analysis.differences.heterogeneity import Splits, extremes, heterogeneity
+from bjns_core.analysis.differences.inflation import inflation
+from bjns_core.analysis.differences.null import PooledNull, p_values
+from bjns_core.analysis.differences.scores import Basis, Scored, Tally
 from bjns_core.analysis.neighbours import Positions
-from bjns_core.analysis.null import PooledNull, p_values
-from bjns_core.analysis.tally import Basis, Scored, Tally
 from bjns_core.analysis.units import Units
 from bjns_core.blas import one_blas_thread
 from bjns_core.findings import DifferenceTest

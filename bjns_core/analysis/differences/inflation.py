@@ -9,8 +9,8 @@ from functools import partial
 
 import numpy as np
 
-from bjns_core.analysis.families import sampled_tiles
-from bjns_core.analysis.heterogeneity import Singles, Splits, heterogeneity
+from bjns_core.analysis.differences.families import sampled_tiles
+from bjns_core.analysis.differences.heterogeneity import Singles, Splits, heterogeneity
 from bjns_core.analysis.neighbours import Skeleton
 from bjns_core.analysis.units import Labels, Units
 from bjns_core.posterior import Floats

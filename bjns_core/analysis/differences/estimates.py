@@ -10,8 +10,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from bjns_core.analysis.families import normal_scores
-from bjns_core.analysis.heterogeneity import Splits, extremes, heterogeneity
+from bjns_core.analysis.differences.families import normal_scores
+from bjns_core.analysis.differences.heterogeneity import Splits, extremes, heterogeneity
 from bjns_core.analysis.neighbours import Skeleton, most_neighbours, regress_out
 from bjns_core.posterior import Floats
 from bjns_core.work import Monitor, check_cancelled, run_all

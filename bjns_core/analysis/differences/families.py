@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtri
 from scipy.stats import rankdata
 
-from bjns_core.analysis.heterogeneity import Singles
+from bjns_core.analysis.differences.heterogeneity import Singles
 from bjns_core.analysis.neighbours import NOTHING_LEFT, Positions, Skeleton, most_neighbours, regress_out
 from bjns_core.posterior import Floats
 from bjns_core.work import check_cancelled

@@ -7,11 +7,11 @@ from dataclasses import replace
 import pandas as pd
 
 from bjns_core.analysis.contrasts import Request, make_contrasts
+from bjns_core.analysis.differences.permutation import permutation_test
+from bjns_core.analysis.differences.scores import Basis
 from bjns_core.analysis.modules import modules
 from bjns_core.analysis.neighbours import Skeleton
-from bjns_core.analysis.permutation import permutation_test
 from bjns_core.analysis.shuffle import check_result
-from bjns_core.analysis.tally import Basis
 from bjns_core.blas import one_blas_thread
 from bjns_core.errors import InputError
 from bjns_core.findings import DifferenceTest
