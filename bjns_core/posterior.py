@@ -42,7 +42,7 @@ class Calibration:
     scale
         Groups × features: the factor that brings each ω_ii to 1.
     dispersion
-        φ per group.
+        φ_kk per group. The pairing between groups is not kept: a pilot run finds it again.
     blocks
         The candidates of the block move: one block a row, each as pair · 256 + state, padded with 0.
     """

@@ -8,7 +8,7 @@ from bjns_core.errors import InputError, quoted
 MODELS = ("calibrated", "published")
 DIAGONALS = ("mode", "draw")
 ROUND = 10  # sweeps between two steps of the calibration
-PILOT_STEPS = 5  # of a separate run, where burn-in is too short for a single step
+PILOT_STEPS = 10  # of a separate chain, for a paired design or a burn-in too short for one step
 _CALIBRATING_SHARE = 0.8  # of burn-in
 
 

@@ -30,6 +30,8 @@ class Target(NamedTuple):
     reversed_variance: Singles  # the same from right to left, and a row to spare
     least_variance: Singles  # K
     weight: Singles  # K: m_k
+    contrast: Singles  # K × K: E of a paired design, else empty
+    state_contrast: Singles  # L: Σ E_kl over k and l in the state's groups
     members: NDArray[np.int64]  # L: one bit for each of the state's groups
     published: bool
     learn_odds: bool
@@ -67,6 +69,8 @@ class Scratch(NamedTuple):
     log_weight: Singles  # L: the log of c_r's factor that is free of the data
     a: Singles  # K × 16
     b: Singles  # K × 16
+    estimate: Singles  # K × 16, if paired: b_k / a_k, with b_k as it was before the pairing
+    pair_variance: Singles  # 16, if paired: v, the least s_ii + s_jj of any group
     penalty: Singles  # L × 16: λ
     spread: Singles  # L × 16: A_r^−½
     shift: Singles  # L × 16: B_r / A_r
@@ -119,6 +123,8 @@ def empty_scratch(n_groups: int, n_features: int, n_components: int) -> Scratch:
         log_weight=aligned_zeros((n_components + 1,)),
         a=aligned_zeros((n_groups, LANES)),
         b=aligned_zeros((n_groups, LANES)),
+        estimate=aligned_zeros((n_groups, LANES)),
+        pair_variance=aligned_zeros((LANES,)),
         penalty=aligned_zeros(states),
         spread=aligned_zeros(states),
         shift=aligned_zeros(states),

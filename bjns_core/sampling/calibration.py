@@ -1,17 +1,17 @@
 """Burn-in's calibration: the scales that bring each ω_ii to 1, and each group's dispersion φ."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bjns_core.design import Design
+from bjns_core.design import Component, Design
 from bjns_core.groups import Groups
 from bjns_core.posterior import Calibration, Floats
 from bjns_core.sampling import kernel
 from bjns_core.sampling.arrays import BLOCK, Network, Singles, aligned_zeros, padded
 from bjns_core.sampling.lanes import LANES
+from bjns_core.sampling.pairing import paired_samples, terms_between_groups
 
 _STEP = 0.7
 _MOST_ABSORBED = 0.9
@@ -30,18 +30,26 @@ def uncalibrated(groups: Groups) -> Calibration:
 
 
 class Calibrator:
-    """Takes `steps` steps for all chains together, and settles on the average of the later half."""
+    """Takes `steps` steps for all chains together, and settles on the average of the later half.
 
-    def __init__(self, groups: Groups, design: Design, steps: int) -> None:
+    φ is kept as groups × groups: φ_kk within each group, and φ_kl from the subjects that two groups share.
+    `current` has the former and `pairing` the latter, which is measured only if it is not given.
+    """
+
+    def __init__(self, groups: Groups, design: Design, steps: int, pairing: Floats | None = None) -> None:
+        n_groups, p = len(groups.names), len(groups.features)
         self.current, self.steps = uncalibrated(groups), steps
-        self._samples = [_samples(groups, k) for k in range(len(groups.names))]
-        self._subjects = np.array([own.size - sum(len(one) - 1 for one in own.repeated) for own in self._samples])
-        inside = design.membership[1:]
-        self._edge_leverage = 2 / len(groups.features) * inside / (inside @ self._subjects)[:, None]
-        self._most_repeated = np.full(len(groups.names), np.inf)
+        self._samples = [_samples(groups, k) for k in range(n_groups)]
+        self.pairing = np.zeros((n_groups, n_groups)) if pairing is None else pairing
+        self._paired = paired_samples(groups) if pairing is None else []
+        self._subjects = np.array([_count_subjects(groups, (k,)) for k in range(n_groups)])
+        in_component = np.array([_count_subjects(groups, members) for members in design.components])
+        self._edge_leverage = 2 / p * design.membership[1:] / in_component[:, None]
+        self._most_repeated = np.full((n_groups, n_groups), np.inf)
+        self._dispersion = np.eye(n_groups)
         self._left, self._averaged = steps, max(1, steps // 2)
         self._log_scale_sum = np.zeros_like(self.current.scale)
-        self._dispersion_sum = np.zeros_like(self.current.dispersion)
+        self._dispersion_sum = np.zeros_like(self._dispersion)
 
     @property
     def wants_dispersion(self) -> bool:
@@ -49,39 +57,72 @@ class Calibrator:
         return (self.steps - self._left) % 3 == 0
 
     def dispersion(self, network: Network) -> Floats:
-        """φ of each group under one chain's draw. Chains may call this at the same time."""
+        """φ under one chain's draw. Chains may call this at the same time."""
         single, repeated = self._parts(network)
         return single + np.minimum(repeated, self._most_repeated)
 
     def _parts(self, network: Network) -> tuple[Floats, Floats]:
         """φ's terms within samples, and those between a subject's samples.
 
-        The mean and the fitted edges absorb a share h of what sets the subjects apart, so the latter are divided by
-        (1 − h)².
+        The mean and the fitted edges absorb a share h_k of what sets the subjects apart, so the
+        latter are divided by (1 − h_k)(1 − h_l).
         """
-        scale = self.current.scale
-        single, repeated = np.transpose([_terms(network, k, own, scale[k]) for k, own in enumerate(self._samples)])
+        terms, standardised = [], []
+        for k, samples in enumerate(self._samples):
+            residuals = np.empty_like(samples.values)
+            kernel.residuals(network, k, samples.values, self.current.scale[k], residuals)
+            terms.append(_terms_within(residuals, samples))
+            if self._paired:
+                standardised.append(_standardised(residuals[:, : samples.size].T))
+        single, repeated = map(np.diag, np.transpose(terms))
+        if self._paired:
+            repeated += terms_between_groups(standardised, self._paired)
         absorbed = 1 / self._subjects + network.edges[1:] @ self._edge_leverage
-        return single, repeated / (1 - np.minimum(absorbed, _MOST_ABSORBED)) ** 2
+        left = 1 - np.minimum(absorbed, _MOST_ABSORBED)
+        return single, repeated / np.outer(left, left)
 
     def begin(self, empty: Network) -> None:
         """Start from the φ of no edges. From φ = 1, false edges would soak up the repeats and so hide the true φ."""
         single, self._most_repeated = self._parts(empty)
-        self.current = replace(self.current, dispersion=np.maximum(single + self._most_repeated, 1.0))
+        self._dispersion = _at_least_one(single + self._most_repeated)
+        self._settle_on(self.current.scale)
 
     def step(self, diagonal: Floats, dispersions: list[Floats]) -> Floats:
         """Move on, given the chains' mean ω_ii and any new φ. Returns the factor by which the scales changed."""
         scale = np.minimum(self.current.scale * diagonal**_STEP, _LARGEST_SCALE)
-        dispersion = np.maximum(np.mean(dispersions, axis=0), 1.0) if dispersions else self.current.dispersion
+        if dispersions:
+            self._dispersion = _at_least_one(np.mean(dispersions, axis=0))
         self._left -= 1
         if self._left < self._averaged:
             self._log_scale_sum += np.log(scale)
-            self._dispersion_sum += dispersion
+            self._dispersion_sum += self._dispersion
         if self._left == 0:
-            scale, dispersion = np.exp(self._log_scale_sum / self._averaged), self._dispersion_sum / self._averaged
+            scale = np.exp(self._log_scale_sum / self._averaged)
+            self._dispersion = self._dispersion_sum / self._averaged
         change = scale / self.current.scale
-        self.current = Calibration(scale, dispersion, self.current.blocks)
+        self._settle_on(scale)
         return change
+
+    def _settle_on(self, scale: Floats) -> None:
+        within = self._dispersion.diagonal().copy()
+        self.current = Calibration(scale, within, self.current.blocks)
+        if self._paired:
+            self.pairing = self._dispersion - np.diag(within)
+
+
+def _at_least_one(dispersion: Floats) -> Floats:
+    return np.maximum(dispersion, np.eye(len(dispersion)))
+
+
+def _count_subjects(groups: Groups, members: Component) -> int:
+    if groups.subjects is None:
+        return sum(groups.sizes[k] for k in members)
+    return len({subject for k in members for subject in groups.subjects[k]})
+
+
+def _standardised(residuals: Singles) -> Singles:
+    mean_squares = np.mean(residuals * residuals, axis=0)
+    return residuals / np.sqrt(np.maximum(mean_squares, np.float32(1e-20)))
 
 
 def _samples(groups: Groups, k: int) -> _Samples:
@@ -94,13 +135,11 @@ def _samples(groups: Groups, k: int) -> _Samples:
     return _Samples(values, n, [np.flatnonzero(subject == one) for one in np.flatnonzero(counts > 1)])
 
 
-def _terms(network: Network, k: int, samples: _Samples, scale: Floats) -> tuple[float, float]:
+def _terms_within(residuals: Singles, samples: _Samples) -> tuple[float, float]:
     """Σ [(e_t·e_u)² − Σ_i e_ti² e_ui²] / (n p (p − 1)) over t = u, and over t ≠ u of one subject.
 
     e_t holds the standardised residuals of sample t.
     """
-    residuals = np.empty_like(samples.values)
-    kernel.residuals(network, k, samples.values, scale, residuals)
     squares = residuals * residuals
     inverse_variance = samples.size / np.maximum(squares.sum(axis=1), np.float32(1e-20))
     squares *= inverse_variance[:, None]

@@ -67,6 +67,25 @@ def _sums(target: Target, scratch: Scratch, state: int) -> tuple[Lanes, Lanes]:
 
 
 @inlined
+def add_contrasts(target: Target, scratch: Scratch) -> None:
+    """In a paired design, b_k gains v Σ_l E_kl b_l / a_l. The gains cancel in the sum over all groups."""
+    n_groups = len(target.weight)
+    inverse_variance = repeat(0.0)
+    for k in range(n_groups):
+        inverse_a = 1.0 / load(scratch.a, k * LANES)
+        store(scratch.estimate, k * LANES, load(scratch.b, k * LANES) * inverse_a)
+        inverse_variance = larger(inverse_variance, inverse_a * target.weight[k])
+    variance = 1.0 / inverse_variance
+    store(scratch.pair_variance, 0, variance)
+    for k in range(n_groups):
+        contrast = repeat(0.0)
+        for other in range(n_groups):
+            weight = item(target.contrast, k * n_groups + other)
+            contrast = contrast + load(scratch.estimate, other * LANES) * weight
+        store(scratch.b, k * LANES, load(scratch.b, k * LANES) + contrast * variance)
+
+
+@inlined
 def undecided(target: Target, scratch: Scratch, strip: int, log_odds: float, leading: Lanes) -> int:
     """One bit for each lane that could become an edge, given that its uniform u is at least `leading` / 256.
 
@@ -75,7 +94,10 @@ def undecided(target: Target, scratch: Scratch, strip: int, log_odds: float, lea
     squares = repeat(0.0)
     for k in range(len(target.weight)):
         b = load(scratch.b, k * LANES)
-        squares = squares + b * b / load(scratch.a, k * LANES)
+        if len(target.contrast):  # the same quadratic form, with the contrasts in it
+            squares = squares + b * load(scratch.estimate, k * LANES)
+        else:
+            squares = squares + b * b / load(scratch.a, k * LANES)
     exponent = squares * 0.5 + log_odds
     bound = exp(0.0 - larger(0.0 - exponent, -60.0)) * load(scratch.ceiling, strip)
     return above(bound * (256.0 - leading), leading) | above(1.0, leading)
@@ -104,6 +126,7 @@ def draw_states(target: Target, scratch: Scratch, log_odds: float, u: Lanes) -> 
     highest = repeat(-log_odds)
     for state in range(1, len(target.members)):
         precision, linear = _sums(target, scratch, state)
+        precision = precision + load(scratch.pair_variance, 0) * item(target.state_contrast, state)
         variance = 1.0 / precision
         shift = linear * variance
         exponent = linear * shift * 0.5 + item(scratch.log_weight, state)

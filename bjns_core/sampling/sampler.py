@@ -3,7 +3,7 @@
 The chains meet only between rounds, and each has its own random stream, so threads never change the result.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
@@ -26,7 +26,7 @@ from bjns_core.sampling.chain import Chain
 from bjns_core.sampling.extremes import tamed
 from bjns_core.sampling.kernel import KAPPA_EVERY
 from bjns_core.sampling.ledger import seen_so_far
-from bjns_core.sampling.target import apply_calibration, correlation_panels, make_target
+from bjns_core.sampling.target import apply_calibration, correlation_panels, make_target, splits_subjects
 from bjns_core.settings import PILOT_STEPS, ROUND, Settings, steps_within
 from bjns_core.work import available_cores
 
@@ -63,7 +63,6 @@ class Sampler:
         self.last_sweep = max(self.first_sweep, self._burn_in) + draws
         self._target = make_target(groups, design, settings, truth)
         self._calibration = uncalibrated(groups) if earlier is None else earlier.calibration
-        self._calibrating = self._load(groups)
         self._chains = [Chain(self._target, number, settings.seed, self.last_sweep) for number in range(n_chains)]
         self._segments: list[Segment] = [] if earlier is None else list(earlier.segments)
         nothing = Moments(np.zeros(0, np.int32), np.zeros((0, len(groups.names), 3), np.float32))
@@ -71,6 +70,7 @@ class Sampler:
         self.stopping = False
         self._pool: ThreadPoolExecutor | None = None
         if earlier is not None:
+            self._calibrate()
             self._restore(earlier)
 
     @property
@@ -99,7 +99,8 @@ class Sampler:
         with ThreadPoolExecutor(self._threads, thread_name_prefix="bjns-chain") as pool:
             self._pool = pool if self._threads > 1 else None
             if self.first_sweep == 0:
-                self._burn()
+                self._calibrate()
+                self._advance(self._burn_in, keep=False)
             start = max(self.first_sweep, self._burn_in)
             parts = ceil(_LEAST_SEGMENTS / len(self._chains))
             for part in range(1, parts + 1):
@@ -119,29 +120,36 @@ class Sampler:
         )
 
     @one_blas_thread()
-    def _load(self, groups: Groups) -> tuple[Calibrator, Singles] | None:
-        """Put the data in the target. Returns what calibration needs of them, if it is still to come."""
-        groups = groups if self._target.published else tamed(groups)
+    def _calibrate(self) -> None:
+        """Put the data in the target, under the calibration that all kept draws are to have."""
+        target, is_new = self._target, self.first_sweep == 0
+        groups = self._groups if target.published else tamed(self._groups)
         correlation = correlation_panels(groups)
-        apply_calibration(self._target, correlation, groups.sizes, self._calibration)
-        if self._target.published or self.first_sweep:
-            return None
-        steps = steps_within(self._burn_in) or PILOT_STEPS
-        return Calibrator(groups, self._design, steps), correlation
+        steps = steps_within(self._burn_in)
+        pairing = np.zeros((len(groups.names),) * 2)
+        if not target.published and (len(target.contrast) or (is_new and not steps)):
+            pilot = self._pilot(groups, correlation)
+            pairing = pilot.pairing
+            if is_new:
+                self._calibration = pilot.current
+        if not target.published and is_new and steps:
+            calibrator = Calibrator(groups, self._design, steps, pairing)
+            for step in self._steps(calibrator, self._chains, correlation):
+                if step >= _LEAST_STEPS and step in (steps // 4, steps // 2, steps):
+                    self._choose_blocks()
+            self._calibration = replace(calibrator.current, blocks=self._calibration.blocks)
+        apply_calibration(target, correlation, groups.sizes, self._calibration, pairing)
 
-    def _burn(self) -> None:
-        if self._calibrating is not None:
-            chains = self._chains if steps_within(self._burn_in) else [self._pilot_chain()]
-            self._calibrate(chains, *self._calibrating)
-            self._calibrating = None
-        self._advance(self._burn_in, keep=False)
+    def _pilot(self, groups: Groups, correlation: Singles) -> Calibrator:
+        """Calibrate on one extra chain. It depends on no draw, so a continued run repeats it exactly."""
+        chain = Chain(self._target, len(self._chains), self._seed, PILOT_STEPS * ROUND)
+        calibrator = Calibrator(groups, self._design, PILOT_STEPS)
+        for _ in self._steps(calibrator, [chain], correlation):
+            pass
+        return calibrator
 
-    def _pilot_chain(self) -> Chain:
-        """A chain that serves calibration alone, so that the others keep the burn-in asked for."""
-        return Chain(self._target, len(self._chains), self._seed, PILOT_STEPS * ROUND)
-
-    def _calibrate(self, chains: list[Chain], calibrator: Calibrator, correlation: Singles) -> None:
-        steps = calibrator.steps
+    def _steps(self, calibrator: Calibrator, chains: list[Chain], correlation: Singles) -> Iterator[int]:
+        """Take the calibrator's steps unless halted, and yield the number of each."""
 
         def one_round(chain: Chain) -> Floats | None:
             chain.record.diagonal_sum[:] = 0
@@ -149,12 +157,11 @@ class Sampler:
             return calibrator.dispersion(chain.network) if calibrator.wants_dispersion else None
 
         def apply() -> None:
-            self._calibration = replace(calibrator.current, blocks=self._calibration.blocks)
-            apply_calibration(self._target, correlation, self._groups.sizes, self._calibration)
+            apply_calibration(self._target, correlation, self._groups.sizes, calibrator.current, calibrator.pairing)
 
         calibrator.begin(chains[0].network)
         apply()
-        for step in range(1, steps + 1):
+        for step in range(1, calibrator.steps + 1):
             dispersions = [own for own in self._each(one_round, chains) if own is not None]
             if self._halt[0]:
                 return
@@ -163,9 +170,12 @@ class Sampler:
             for chain in chains:
                 chain.network.diagonal[:] /= change
             apply()
-            if step >= _LEAST_STEPS and step in (steps // 4, steps // 2, steps):
-                seen = seen_so_far([chain.ledger for chain in chains])
-                self._use_blocks(choose_blocks(pooled_covariance(self._target), *seen))
+            yield step
+
+    def _choose_blocks(self) -> None:
+        share, leader = seen_so_far([chain.ledger for chain in self._chains])
+        share[splits_subjects(self._target)[leader]] = 0  # the block move knows no contrasts
+        self._use_blocks(choose_blocks(pooled_covariance(self._target), share, leader))
 
     def _use_blocks(self, blocks: NDArray[np.int32]) -> None:
         self._calibration = replace(self._calibration, blocks=blocks)

@@ -12,7 +12,14 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from bjns_core.sampling.arrays import PANEL, TILE, Network, Scratch, Target
-from bjns_core.sampling.conditionals import draw_penalties, draw_states, edge_log_odds, set_weights, undecided
+from bjns_core.sampling.conditionals import (
+    add_contrasts,
+    draw_penalties,
+    draw_states,
+    edge_log_odds,
+    set_weights,
+    undecided,
+)
 from bjns_core.sampling.lanes import (
     LANES,
     above,
@@ -114,6 +121,8 @@ def _load_front(target: Target, scratch: Scratch, strip: int, left: int, front: 
         columns = load_strided(scratch.tiles, _place(k, left, strip) + front * PANEL, 1 - PANEL)
         store(scratch.a, k * LANES, (own + others) * target.weight[k])
         store(scratch.b, k * LANES, (rows + columns) * target.weight[k])
+    if len(target.contrast):
+        add_contrasts(target, scratch)
 
 
 @inlined

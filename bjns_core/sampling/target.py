@@ -9,12 +9,15 @@ from scipy.special import gammaincinv
 from bjns_core.design import Design
 from bjns_core.errors import InputError
 from bjns_core.groups import Groups
-from bjns_core.posterior import Calibration
+from bjns_core.posterior import Calibration, Floats
 from bjns_core.sampling.arrays import BLOCK, MOST_FEATURES, PANEL, PARTNERS, Singles, Target, aligned_zeros, padded
 from bjns_core.sampling.conditionals import DRAW, MODE
 from bjns_core.sampling.lanes import LANES
+from bjns_core.sampling.pairing import contrast_weights, paired_samples
 from bjns_core.sampling.variates import STRIPS
 from bjns_core.settings import EdgeCountPrior, Settings
+
+_SLIGHT = 0.01  # of a component's weight
 
 
 def correlation_panels(groups: Groups) -> Singles:
@@ -39,12 +42,15 @@ def make_target(groups: Groups, design: Design, settings: Settings, truth: NDArr
         )
     published, prior = settings.model == "published", settings.edge_prior
     shape, rate = map(float, settings.shrinkage)
+    paired = not published and bool(paired_samples(groups))
     return Target(
         covariance=aligned_zeros((n_groups, padded(p, PANEL) // PANEL, p, PANEL)),
         variance=aligned_zeros((n_groups, padded(p, PANEL) + LANES)),
         reversed_variance=np.ones((n_groups + 1, padded(p, PANEL) + LANES), np.float32),
         least_variance=np.zeros(n_groups, np.float32),
         weight=np.zeros(n_groups, np.float32),
+        contrast=np.zeros((n_groups, n_groups) if paired else (0, 0), np.float32),
+        state_contrast=np.zeros(len(design.membership), np.float32),
         members=design.membership @ (1 << np.arange(n_groups, dtype=np.int64)),
         published=published,
         learn_odds=not published and prior is None,
@@ -61,8 +67,14 @@ def make_target(groups: Groups, design: Design, settings: Settings, truth: NDArr
     )
 
 
-def apply_calibration(target: Target, correlation: Singles, sizes: tuple[int, ...], calibration: Calibration) -> None:
-    """Set S and m_k = (n_k − 1) / 2φ_k (published: n_k) in place. No chain may be running.
+def apply_calibration(
+    target: Target,
+    correlation: Singles,
+    sizes: tuple[int, ...],
+    calibration: Calibration,
+    pairing: Floats,
+) -> None:
+    """Set S, E and m_k = (n_k − 1) / 2φ_k (published: n_k) in place. No chain may be running.
 
     Centring takes one degree of freedom. Counting it keeps groups of under ten samples free of false edges.
     """
@@ -74,7 +86,26 @@ def apply_calibration(target: Target, correlation: Singles, sizes: tuple[int, ..
     target.variance[:] = scale * scale
     target.reversed_variance[:-1] = target.variance[:, ::-1]
     target.least_variance[:] = target.variance[:, :p].min(axis=1)
-    target.weight[:] = sizes if target.published else (np.array(sizes) - 1) / (2 * calibration.dispersion)
+    dispersion = calibration.dispersion + pairing.sum(axis=1)
+    weight = np.array(sizes) if target.published else (np.array(sizes) - 1) / (2 * dispersion)
+    target.weight[:] = weight
+    if len(target.contrast):
+        set_contrast(target, contrast_weights(weight, calibration.dispersion, pairing))
+
+
+def set_contrast(target: Target, contrast: Floats) -> None:
+    membership = _membership(target)
+    target.contrast[:] = contrast
+    target.state_contrast[:] = np.einsum("rk,kl,rl->r", membership, contrast, membership).clip(0)
+
+
+def splits_subjects(target: Target) -> NDArray[np.bool_]:
+    """Per state, whether it parts groups that are paired to a degree that matters."""
+    return target.state_contrast > _SLIGHT * (_membership(target) @ target.weight)
+
+
+def _membership(target: Target) -> NDArray[np.int64]:
+    return target.members[:, None] >> np.arange(len(target.weight)) & 1
 
 
 def _edge_log_odds(prior: EdgeCountPrior, n_pairs: int) -> tuple[float, float, float]:

@@ -12,13 +12,13 @@ from bjns_core.sampling.arrays import PANEL
 from bjns_core.sampling.calibration import uncalibrated
 from bjns_core.sampling.chain import Chain
 from bjns_core.sampling.conditionals import FIXED
-from bjns_core.sampling.target import apply_calibration, make_target
+from bjns_core.sampling.target import apply_calibration, make_target, set_contrast
 from bjns_core.settings import Settings
 
 GO_ON = np.zeros(1, np.uint8)
 
 
-def bare_chain(covariances, weights, *, sweeps, settings=None, **switches):
+def bare_chain(covariances, weights, *, sweeps, settings=None, contrast=None, **switches):
     """A chain on every subset of the groups, with nothing learned but the pairs. Also returns states × groups."""
     covariances = np.asarray(covariances)
     n_groups, p, _ = covariances.shape
@@ -31,8 +31,11 @@ def bare_chain(covariances, weights, *, sweeps, settings=None, **switches):
     calibration.scale[:] = np.sqrt(np.diagonal(covariances, axis1=1, axis2=2))
     correlations = covariances / calibration.scale[:, None] / calibration.scale[:, :, None]
     panels = np.pad(correlations, ((0, 0), (0, 0), (0, -p % PANEL))).reshape(n_groups, p, -1, PANEL).swapaxes(1, 2)
-    apply_calibration(target, panels.astype(np.float32), groups.sizes, calibration)
+    apply_calibration(target, panels.astype(np.float32), groups.sizes, calibration, np.zeros((n_groups, n_groups)))
     target.weight[:] = weights
+    if contrast is not None:
+        target = target._replace(contrast=np.zeros((n_groups, n_groups), np.float32))
+        set_contrast(target, contrast)
     return Chain(target, 0, seed=1, sweeps=sweeps), design.membership
 
 
@@ -47,19 +50,23 @@ def precisions(chain, membership):
     return upper + upper.swapaxes(1, 2) + chain.network.diagonal[:, :, None] * np.eye(p)
 
 
-def pair_conditional(omega, covariances, weights, membership, slab, i, j):
+def pair_conditional(omega, covariances, weights, membership, slab, i, j, contrast=None):
     """A_r and B_r of every component."""
     a = weights * (covariances[:, i, i] + covariances[:, j, j])
     products = (omega[:, i] * covariances[:, j] + omega[:, j] * covariances[:, i]).sum(axis=1)
     b = weights * products - omega[:, i, j] * a
-    return slab + membership[1:] @ a, membership[1:] @ b
+    precision = np.diag(a) if contrast is None else np.diag(a) + (a / weights).min() * contrast
+    inside = membership[1:]
+    return slab + np.diag(inside @ precision @ inside.T), inside @ precision @ (b / a)
 
 
-def exact_posterior(covariances, weights, diagonal, membership, *, log_prior, slabs):
+def exact_posterior(covariances, weights, diagonal, membership, *, log_prior, slabs, contrast=0):
     """For three features: each joint state's probability, and E[θ] and E[θ²] of each pair.
 
     `log_prior(states)` is the log prior weight. `slabs` are values of λ, with the weight of exp(−λθ²/2) for each.
+    A `contrast` has a closed form only if all groups have the same covariance.
     """
+    weights = np.diag(weights) + contrast
     pairs = list(combinations(range(3), 2))
     units = np.zeros((3, 3, 3))
     for unit, (i, j) in zip(units, pairs, strict=True):
@@ -69,8 +76,8 @@ def exact_posterior(covariances, weights, diagonal, membership, *, log_prior, sl
         on = np.flatnonzero(states)
         # −½ Σ_k m_k tr(Ω^k S^k Ω^k) = constant − Bᵀθ − ½ θᵀHθ
         basis = membership[list(states)][on, :, None, None] * units[on, None]
-        hessian = np.einsum("k,ekab,kbc,fkca->ef", weights, basis, covariances, basis)
-        linear = np.einsum("k,ka,kab,ekba->e", weights, diagonal, covariances, basis)
+        hessian = np.einsum("kl,ekab,lbc,flca->ef", weights, basis, covariances, basis)
+        linear = np.einsum("kl,la,lab,ekba->e", weights, diagonal, covariances, basis)
         nodes = np.array(list(product(range(len(slabs[0])), repeat=len(on))), int)
         variance = np.linalg.inv(hessian + slabs[0][nodes][:, None] * np.eye(len(on)))
         mean = -variance @ linear

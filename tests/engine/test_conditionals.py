@@ -21,11 +21,15 @@ def covariances_of(n_groups, p, n):
     return samples.swapaxes(1, 2) @ samples / n
 
 
-@pytest.mark.parametrize(("n_groups", "p", "m"), [(3, 131, 60.0), (2, 70, 1e5), (5, 40, 100.0)])
-def test_each_pair_of_a_sweep_is_drawn_from_its_conditional(n_groups, p, m):
+@pytest.mark.parametrize(
+    ("n_groups", "p", "m", "paired"),
+    [(3, 131, 60.0, False), (2, 70, 1e5, False), (5, 40, 100.0, False), (4, 70, 30.0, True)],
+)
+def test_each_pair_of_a_sweep_is_drawn_from_its_conditional(n_groups, p, m, paired):
     """Replays a sweep row by row. A large m makes the conditionals so narrow that any slip in G shows."""
     covariances, weights = covariances_of(n_groups, p, 60), m * np.linspace(0.5, 1, n_groups)
-    chain, membership = bare_chain(covariances, weights, sweeps=3, diagonals=MODE)
+    contrast = m * (np.eye(n_groups) - 1 / n_groups) if paired else None
+    chain, membership = bare_chain(covariances, weights, sweeps=3, contrast=contrast, diagonals=MODE)
     odds = chain.network.odds[:] = np.linspace(0.1, 0.5, len(membership) - 1) / n_groups
     step(chain)
     step(chain)
@@ -33,7 +37,7 @@ def test_each_pair_of_a_sweep_is_drawn_from_its_conditional(n_groups, p, m):
     step(chain)
     rng, ranks, scores = np.random.default_rng(4), [], []
     for i, j in zip(*np.triu_indices(p, 1), strict=True):
-        precision, linear = pair_conditional(omega, covariances, weights, membership, slab, i, j)
+        precision, linear = pair_conditional(omega, covariances, weights, membership, slab, i, j, contrast)
         chance = softmax(np.r_[0, np.log(odds * np.sqrt(slab / precision)) + linear**2 / (2 * precision)])
         state, value = chain.network.state[i, j], chain.network.value[i, j]
         ranks.append(chance[:state].sum() + rng.random() * chance[state])

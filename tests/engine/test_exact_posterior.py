@@ -24,11 +24,11 @@ FIRST, SECOND = np.triu_indices(3, 1)
 TOLERANCE = 0.015  # in total variation
 
 
-def copies_of_the_problem(copies, sweeps, **options):
+def copies_of_the_problem(copies, sweeps, problem=COVARIANCES, **options):
     """Uncorrelated copies, scattered over the kernel's tiles. Each has the posterior of the problem alone."""
     places = np.sort(np.random.default_rng(2).permutation(3 * copies).reshape(-1, 3), axis=1)
     covariances = np.zeros((2, 3 * copies, 3 * copies))
-    covariances[:, places[:, :, None], places[:, None]] = COVARIANCES[:, None]
+    covariances[:, places[:, :, None], places[:, None]] = problem[:, None]
     chain, membership = bare_chain(covariances, WEIGHTS, sweeps=sweeps, **options)
     chain.network.diagonal[:, places] = DIAGONAL[:, None]
     chain.network.slab[0] = SLAB
@@ -81,6 +81,18 @@ def test_the_calibrated_sweep(copies, sweeps, early_exit):
     found = sampled(chain, places, sweeps)
     assert_same(found, exact(membership, by_odds(ODDS), normal_slab(SLAB)))
     assert distance(found, exact(membership, by_odds(ODDS * [1, 1.2, 1]), normal_slab(SLAB))) > TOLERANCE
+
+
+@pytest.mark.parametrize("rarity", [1, 100])
+def test_the_paired_sweep(rarity):
+    """The groups have one covariance, and their diagonals set them apart. Rare edges try the early exit."""
+    same, contrast, odds = COVARIANCES[[0, 0]], 5.0 * np.array([[1, -1], [-1, 1]]), ODDS / rarity
+    chain, membership, places = copies_of_the_problem(45, 3_000, same, contrast=contrast)
+    chain.network.odds[:] = odds
+    found = sampled(chain, places, 3_000)
+    prior = {"log_prior": by_odds(odds), "slabs": normal_slab(SLAB)}
+    assert_same(found, exact_posterior(same, WEIGHTS, DIAGONAL, membership, contrast=contrast, **prior))
+    assert distance(found, exact_posterior(same, WEIGHTS, DIAGONAL, membership, **prior)) > TOLERANCE
 
 
 def test_the_early_exit_where_nearly_every_front_takes_it():
