@@ -11,6 +11,10 @@ CITATION = (
     "Jalali, P., Khare, K. and Michailidis, G. A Bayesian Approach to Joint Estimation of Multiple Graphical Models."
 )
 _MOST_LISTED = 15
+_PAIRING = (
+    "evidence that groups have in common is discounted for the subjects that they share, "
+    "as measured in a pilot run, while differences between the groups keep their weight"
+)
 
 
 def methods_text(result: Result) -> str:
@@ -53,7 +57,13 @@ def _calibration(result: Result) -> list[str]:
     return [
         f"features are rescaled {when} so that the precision matrices have unit diagonals",
         f"{discounted}, for heavy tails{repeated}",
+        *([_PAIRING] if _is_paired(result) else []),
     ]
+
+
+def _is_paired(result: Result) -> bool:
+    by_group = [set(ids) for ids in result.groups.subjects or ()]
+    return sum(map(len, by_group)) > len(set().union(*by_group))
 
 
 def _data(result: Result) -> str:

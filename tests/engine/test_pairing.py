@@ -8,6 +8,7 @@ import pytest
 import bjns_core as bjns
 from benchmarks.pairing import Condition, paired_study, replicate
 from bjns_core.design import make_design
+from bjns_core.export.methods import methods_paragraph
 from bjns_core.fitting import run_longer
 from bjns_core.sampling.arrays import empty_network
 from bjns_core.sampling.calibration import Calibrator
@@ -61,6 +62,13 @@ def test_a_difference_weighs_what_it_does_between_independent_groups():
 def test_naming_subjects_who_have_one_sample_each_changes_nothing():
     groups, _ = paired_study(Condition("unpaired"), seed=0, linked=False)
     assert_same_draws(bjns.fit(groups, **SHORT), bjns.fit(replace(groups, subjects=None), **SHORT))
+
+
+@pytest.mark.parametrize("linked", [True, False])
+def test_the_methods_tell_of_pairing_only_where_there_is_some(linked):
+    groups, _ = paired_study(Condition("few", subjects=20), seed=0, linked=linked)
+    text = methods_paragraph(bjns.fit(groups, chains=1, burn_in=20, draws=5))
+    assert ("the subjects that they share" in text) == linked
 
 
 def test_a_paired_run_on_collinear_features_continues_as_one_long_run():
