@@ -17,7 +17,12 @@ from bjns_core.text import counted, markdown
 _MOST_LEVELS_EDITED = 48
 _NAMES_PER_ROW = 4
 # Columns are text, so these cannot be mistaken for one.
-_NONE, _FROM_IDS = 0, 1
+_NONE, _FROM_IDS, _FROM_VALUES = 0, 1, 2
+_NOT_COLUMNS: dict[str | int, str] = {
+    _NONE: "(none)",
+    _FROM_IDS: "(read from the sample ids)",
+    _FROM_VALUES: "(samples that are near-copies)",
+}
 
 
 def choose_groups(start: Start) -> Recipe:
@@ -68,8 +73,8 @@ def _choose_columns(start: Start) -> Recipe:
     subject = _optional_column(
         places[2],
         "Subject",
-        [_NONE, *columns, _FROM_IDS],
-        _FROM_IDS if base.subject_from_ids else base.subject or _NONE,
+        [_NONE, *columns, _FROM_IDS, _FROM_VALUES],
+        _FROM_IDS if base.subject_from_ids else _FROM_VALUES if base.subject_from_values else base.subject or _NONE,
         "The column that says whose sample each is, if a person or animal gave several.",
     )
     columns = [column for column in dict.fromkeys([*suggested.covariates, *columns]) if column in columns]
@@ -87,7 +92,9 @@ def _choose_columns(start: Start) -> Recipe:
         groups=(first, second) if isinstance(second, str) else (first,),
         subject=subject if isinstance(subject, str) else None,
         subject_from_ids=subject == _FROM_IDS,
+        subject_from_values=subject == _FROM_VALUES,
         covariates=tuple(covariates),
+        curved=tuple(column for column in base.curved if column in covariates),
         categorical=tuple(column for column in base.categorical if column in covariates),
     )
 
@@ -95,9 +102,10 @@ def _choose_columns(start: Start) -> Recipe:
 def _optional_column(
     place: st.delta_generator.DeltaGenerator, label: str, options: list[str | int], default: str | int, about: str
 ) -> str | int:
-    names: dict[str | int, str] = {_NONE: "(none)", _FROM_IDS: "(read from the sample ids)"}
     key = keep(f"data.{label}", default if default in options else _NONE, options=options)
-    return place.selectbox(label, options, format_func=lambda option: names.get(option, option), key=key, help=about)
+    return place.selectbox(
+        label, options, format_func=lambda option: _NOT_COLUMNS.get(option, option), key=key, help=about
+    )
 
 
 def _choose_levels(samples: pd.DataFrame, recipe: Recipe, column: str, labels: pd.Series) -> Recipe:

@@ -10,6 +10,7 @@ import streamlit as st
 from bjns_app.choices import keep
 from bjns_core.preparation import Recipe
 from bjns_core.preparation.facts import fact, in_natural_order, is_numeric
+from bjns_core.preparation.measurements import source_tables
 from bjns_core.preparation.recipe import IMPUTATIONS, NORMALISATIONS, TRANSFORMS
 from bjns_core.study import Study
 from bjns_core.tables.classes import class_columns
@@ -18,14 +19,18 @@ Choice = TypeVar("Choice")
 
 _SCALES = {None: "Judge from the values", False: "Not logged", True: "Logged already"}
 _ZEROS = {None: "Missing, unless logged", True: "Missing", False: "Measured values"}
+_FILLED = {None: "Gaps, if imputation is automatic", True: "Gaps", False: "Measured values"}
 _MOST_LISTED = 5_000  # a longer list makes the browser slow
 
 
 def choose_steps(study: Study, recipe: Recipe) -> Recipe:
     """The recipe with the user's choice for each step."""
-    scale, zeros, missing = st.columns(3)
+    scale, zeros, filled, missing = st.columns(4)
     with scale:
-        logged = _one_of("The values are", _SCALES, recipe.logged, "Logged values are never logged again.")
+        recipe = _choose_scale(study, recipe)
+    with filled:
+        about = "A value that repeats far more often than its neighbours, such as half the minimum."
+        filled_as_missing = _one_of("Constants filled in beforehand are", _FILLED, recipe.filled_as_missing, about)
     with zeros:
         zero_as_missing = _one_of("Zeros are", _ZEROS, recipe.zero_as_missing, "Many programs write 0 for not found.")
     percent = missing.number_input(
@@ -38,9 +43,19 @@ def choose_steps(study: Study, recipe: Recipe) -> Recipe:
         help="A feature is set aside if more than this is missing in any one group.",
     )
     max_missing = recipe.max_missing if percent == _percent(recipe) else percent / 100
-    recipe = replace(recipe, logged=logged, zero_as_missing=zero_as_missing, max_missing=max_missing)
+    recipe = replace(
+        recipe, zero_as_missing=zero_as_missing, filled_as_missing=filled_as_missing, max_missing=max_missing
+    )
     recipe = _choose_methods(_choose_feature_filter(study.features, recipe))
     return _choose_exceptions(study, recipe)
+
+
+def _choose_scale(study: Study, recipe: Recipe) -> Recipe:
+    logged = _one_of("The values are", _SCALES, recipe.logged, "Logged values are never logged again.")
+    tables = pd.Index(list(source_tables(study)))
+    named = len(tables) > 1 and logged is None
+    logged_tables = _some_of("Or name the logged tables", tables, recipe.logged_tables) if named else ()
+    return replace(recipe, logged=logged, logged_tables=logged_tables)
 
 
 def _percent(recipe: Recipe) -> float:
@@ -99,7 +114,7 @@ def _choose_methods(recipe: Recipe) -> Recipe:
             "Imputation",
             IMPUTATIONS,
             recipe.imputation,
-            "Half the minimum suits values too low to detect; neighbours suit values lost at random.",
+            "Automatic judges for each gap whether its value was too low to detect or lost at random.",
         )
     with places[2]:
         transform = _one_of("Transform", TRANSFORMS, recipe.transform, "Rank-normal also tames outliers.")
@@ -107,7 +122,7 @@ def _choose_methods(recipe: Recipe) -> Recipe:
 
 
 def _choose_exceptions(study: Study, recipe: Recipe) -> Recipe:
-    places = st.columns(3)
+    places = st.columns(4)
     numeric = [c for c in recipe.covariates if c in recipe.categorical or is_numeric(fact(study.samples, c))]
     with places[0]:
         samples = _some_of("Leave out samples", study.values.index, recipe.drop_samples)
@@ -115,7 +130,10 @@ def _choose_exceptions(study: Study, recipe: Recipe) -> Recipe:
         features = _some_of("Set aside features", study.values.columns, recipe.drop_features)
     with places[2]:
         categorical = _some_of("Covariates whose numbers are labels", pd.Index(numeric), recipe.categorical)
-    return replace(recipe, drop_samples=samples, drop_features=features, categorical=categorical)
+    with places[3]:
+        amounts = [c for c in numeric if c not in categorical]
+        curved = _some_of("Covariates whose effect is a curve", pd.Index(amounts), recipe.curved)
+    return replace(recipe, drop_samples=samples, drop_features=features, categorical=categorical, curved=curved)
 
 
 def _some_of(label: str, names: pd.Index, default: tuple[str, ...]) -> tuple[str, ...]:

@@ -21,6 +21,12 @@ Group = Annotated[
 Subject = Annotated[str | None, Option(metavar="COLUMN", help="The column that says whose sample each is.")]
 SubjectFromIds = Annotated[bool, Option("--subject-from-ids", help="Read subjects from ids such as P01_V2.")]
 Covariate = Annotated[list[str] | None, Option(metavar="COLUMN", help="Adjust for this column. Repeatable.")]
+SubjectFromValues = Annotated[
+    bool, Option("--subject-from-values", help="Count near-copies, such as repeated injections, as one subject.")
+]
+Curved = Annotated[
+    list[str] | None, Option(metavar="COLUMN", help="Adjust for this column with a curve, as for drift. Repeatable.")
+]
 Categorical = Annotated[
     list[str] | None, Option(metavar="COLUMN", help="Adjust for this column, taking its numbers as labels. Repeatable.")
 ]
@@ -38,6 +44,16 @@ DropFeature = Annotated[list[str] | None, Option(metavar="NAME", help="Set aside
 Logged = Annotated[
     bool | None, Option("--logged/--not-logged", help="Whether the values are logged already. Default: judge them.")
 ]
+LoggedTable = Annotated[
+    list[str] | None, Option(metavar="NAME", help="Of several tables, this one is logged already. Repeatable.")
+]
+FilledAsMissing = Annotated[
+    bool | None,
+    Option(
+        "--filled-as-missing/--keep-filled",
+        help="Whether constants filled in beforehand are gaps. Default: yes, under the automatic imputation.",
+    ),
+]
 ZeroAsMissing = Annotated[
     bool | None, Option("--zero-as-missing/--keep-zeros", help="Default: zeros are missing unless values are logged.")
 ]
@@ -49,8 +65,8 @@ Classes = Annotated[
     list[str] | None, Option("--class", metavar="NAME", help="Feature filter: keep this class. Repeatable.")
 ]
 Top = Annotated[int | None, Option(metavar="N", help="Feature filter: keep the N most variable features.")]
-Normalisation = Annotated[str, Option(metavar="none|median|total|pqn", help="How to normalise the samples.")]
-Imputation = Annotated[str, Option(metavar="half-minimum|neighbours", help="How to fill gaps.")]
+Normalisation = Annotated[str, Option(metavar="none|median|total|pqn|clr", help="How to normalise the samples.")]
+Imputation = Annotated[str, Option(metavar="auto|half-minimum|neighbours", help="How to fill gaps.")]
 Transform = Annotated[str, Option(metavar="log|none|rank", help="Logged values are never logged again.")]
 
 
@@ -60,21 +76,25 @@ def make_recipe(
     group: Group = None,
     subject: Subject = None,
     subject_from_ids: SubjectFromIds = False,
+    subject_from_values: SubjectFromValues = False,
     covariate: Covariate = None,
     categorical: Categorical = None,
+    curved: Curved = None,
     level: Level = None,
     drop_level: DropLevel = None,
     keep_qc: KeepQc = False,
     drop_sample: DropSample = None,
     drop_feature: DropFeature = None,
     logged: Logged = None,
+    logged_table: LoggedTable = None,
     zero_as_missing: ZeroAsMissing = None,
+    filled_as_missing: FilledAsMissing = None,
     max_missing: MaxMissing = 0.2,
     class_column: ClassColumn = None,
     classes: Classes = None,
     top: Top = None,
     normalisation: Normalisation = "none",
-    imputation: Imputation = "half-minimum",
+    imputation: Imputation = "auto",
     transform: Transform = "log",
 ) -> Recipe:
     """The recipe that these options describe."""
@@ -90,7 +110,7 @@ def make_recipe(
         tuple(group),
         subject=subject,
         subject_from_ids=subject_from_ids,
-        covariates=tuple(dict.fromkeys([*(covariate or ()), *(categorical or ())])),
+        covariates=tuple(dict.fromkeys([*(covariate or ()), *(categorical or ()), *(curved or ())])),
         categorical=tuple(categorical or ()),
         levels=(*(_level_rule(study.samples, text) for text in level or ()), *dropped),
         keep_qc=keep_qc,
@@ -105,6 +125,10 @@ def make_recipe(
         normalisation=normalisation,
         imputation=imputation,
         transform=transform,
+        filled_as_missing=filled_as_missing,
+        logged_tables=tuple(logged_table or ()),
+        subject_from_values=subject_from_values,
+        curved=tuple(curved or ()),
     )
 
 

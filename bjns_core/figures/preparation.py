@@ -108,7 +108,7 @@ def missingness_chart(prepared: Prepared) -> Chart:
                 x=Axis("Values missing", percent=True, limits=(0, None if shares.any() else 1), grid=True),
                 y=Axis(categories=prepared.groups.names),
                 title="By group",
-                message="" if shares.any() else "No value is missing",
+                message="" if shares.any() else "No cell is empty",
             ),
             Panel(
                 [

@@ -1,10 +1,12 @@
 """Taking the covariates' effects out of every feature."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import orth
+from scipy.interpolate import BSpline
+from scipy.linalg import block_diag, orth
 
 from bjns_core.errors import InputError, quoted
 from bjns_core.limits import MIN_GROUP_SIZE
@@ -18,6 +20,7 @@ from bjns_core.text import counted
 
 BATCH_WORDS = {"batch", "plate", "site", "centre", "center", "cohort", "instrument", "operator", "cage", "litter"}
 _MEASURE_WORDS = {"order", "position", "size", "distance"}
+_SAMPLES_PER_PIECE, _MOST_PIECES = 30, 12
 AFFORDABLE = 0.15  # of a group's samples; the fit counts them all, so spending many more would overstate its evidence
 
 
@@ -29,15 +32,35 @@ class Covariate:
     numeric: bool
     columns: Values
     unknown: int
+    curved: bool = False
 
 
 @dataclass(frozen=True, eq=False)
-class Adjusted:
-    """`spent` is the largest share of a group's samples that the regression used up."""
+class Adjustment:
+    """The regression on the covariates, within groups. `basis` has orthonormal columns, one for each parameter."""
 
-    values: Values
-    step: Step
-    spent: float
+    covariates: tuple[Covariate, ...]
+    grouping: Grouping
+    basis: Values
+    separately: bool
+
+    @property
+    def leverage(self) -> Values:
+        """Of each sample, on its group's mean and on the covariates' effects."""
+        return 1 / np.array(self.grouping.sizes)[self.grouping.codes] + (self.basis**2).sum(axis=1)
+
+    @property
+    def spent(self) -> Values:
+        """The samples that each group uses up: the leverages add up to the parameters fitted."""
+        return np.array([(self.basis[rows] ** 2).sum() for rows in self.grouping.rows])
+
+    def effects(self, values: Values) -> Values:
+        return self.basis @ (self.basis.T @ centred_in_groups(values, self.grouping))
+
+    def residuals(self, values: Values) -> Values:
+        """What neither the groups nor the covariates explain."""
+        centred = centred_in_groups(values, self.grouping)
+        return centred - self.effects(values) if self.basis.size else centred
 
 
 def names_batches(column: str) -> bool:
@@ -49,7 +72,10 @@ def covariate_of(samples: pd.DataFrame, recipe: Recipe, name: str, ids: pd.Index
     labels = stated(relabelled(samples, recipe, name).loc[ids])
     numbers = as_numbers(labels)
     unknown = labels.isna().to_numpy()
-    if name in recipe.categorical or names_batches(name) or numbers.notna().sum() <= 0.8 * labels.notna().sum():
+    curved, words_only = name in recipe.curved, numbers.notna().sum() <= 0.8 * labels.notna().sum()
+    if curved and words_only:
+        raise InputError(f"'{name}' holds no numbers, so its effect cannot be a curve. Use it as a plain covariate.")
+    if name in recipe.categorical or words_only or (names_batches(name) and not curved):
         indicators = pd.get_dummies(labels, dummy_na=bool(unknown.any())).to_numpy(float)
         return Covariate(name, False, indicators, int(unknown.sum()))
     if len(stray := labels[labels.notna() & numbers.isna()]):
@@ -58,34 +84,46 @@ def covariate_of(samples: pd.DataFrame, recipe: Recipe, name: str, ids: pd.Index
             "Correct or empty those cells, or treat it as categories."
         )
     scores = ((numbers - numbers.mean()) / (numbers.std() or 1)).fillna(0)
-    return Covariate(name, True, np.column_stack([scores, unknown]), int(unknown.sum()))
+    columns = [scores.to_numpy(), unknown, *([_spline(scores.to_numpy())] if curved else [])]
+    return Covariate(name, True, np.column_stack(columns), int(unknown.sum()), curved)
 
 
-def adjust(values: Values, covariates: list[Covariate], grouping: Grouping) -> Adjusted:
+def _spline(numbers: Values) -> Values:
+    """Cubic B-splines with knots at quantiles; more samples afford more of them."""
+    pieces = int(np.clip(len(numbers) // _SAMPLES_PER_PIECE, 1, _MOST_PIECES))
+    knots = np.unique(np.quantile(numbers, np.linspace(0, 1, pieces + 1)))
+    if len(knots) < 2:
+        return np.empty((len(numbers), 0))
+    return BSpline.design_matrix(numbers, np.pad(knots, 3, mode="edge"), 3).toarray()
+
+
+def adjustment_for(covariates: Sequence[Covariate], grouping: Grouping) -> Adjustment:
     """Regress within groups, so that the group means stay and a confounded covariate takes no group effect with it.
 
     Each group gets its own slopes where all can afford them. One common slope would leave a trace of the covariate
     in any group where its effect differs, and that trace would show as edges of that group alone.
     """
     if not covariates:
-        return Adjusted(values, Step("Covariate adjustment", 0, "None."), 0.0)
+        return Adjustment((), grouping, np.empty((len(grouping.ids), 0)), separately=True)
     design = centred_in_groups(np.hstack([covariate.columns for covariate in covariates]), grouping)
     bases = [_basis(design[rows]) for rows in grouping.rows]
     separately = all(basis.shape[1] <= max(1, AFFORDABLE * len(basis)) for basis in bases)
-    centred = centred_in_groups(values, grouping)
-    if separately:
-        effects = np.vstack([q @ (q.T @ centred[rows]) for q, rows in zip(bases, grouping.rows, strict=True)])
-    else:
-        common = _basis(design)
-        bases = [common[rows] for rows in grouping.rows]
-        effects = common @ (common.T @ centred)
-    spent = np.array([(basis**2).sum() for basis in bases])  # the leverages add up to the parameters fitted
-    _check_left(covariates, grouping, spent)
-    changed = values.shape[1] if spent.any() else 0
-    summary = f"Adjusted {counted(changed, 'feature')} for {', '.join(map(_described, covariates))}, " + (
-        "in each group separately." if separately else "with effects common to the groups, as some group is small."
+    adjustment = Adjustment(
+        tuple(covariates), grouping, block_diag(*bases) if separately else _basis(design), separately
     )
-    return Adjusted(values - effects, Step("Covariate adjustment", changed, summary), (spent / grouping.sizes).max())
+    _check_left(adjustment)
+    return adjustment
+
+
+def adjust(values: Values, adjustment: Adjustment) -> tuple[Values, Step]:
+    if not adjustment.covariates:
+        return values, Step("Covariate adjustment", 0, "None.")
+    changed = values.shape[1] if adjustment.basis.size else 0
+    named = ", ".join(map(_described, adjustment.covariates))
+    shared = "with effects common to the groups, as some group is small"
+    how = "in each group separately" if adjustment.separately else shared
+    summary = f"Adjusted {counted(changed, 'feature')} for {named}, {how}."
+    return values - adjustment.effects(values), Step("Covariate adjustment", changed, summary)
 
 
 def centred_in_groups(values: Values, grouping: Grouping) -> Values:
@@ -97,8 +135,9 @@ def _basis(design: Values) -> Values:
     return orth(varying, rcond=1e-9) if varying.size else varying
 
 
-def _check_left(covariates: list[Covariate], grouping: Grouping, spent: Values) -> None:
-    for name, size, used in zip(grouping.names, grouping.sizes, spent, strict=True):
+def _check_left(adjustment: Adjustment) -> None:
+    grouping, covariates = adjustment.grouping, adjustment.covariates
+    for name, size, used in zip(grouping.names, grouping.sizes, adjustment.spent, strict=True):
         if size - used < MIN_GROUP_SIZE - 1 - 1e-6 or used > size / 2:
             raise InputError(
                 f"Adjusting for {quoted(c.name for c in covariates)} would use up {used:.0f} of the {size} samples "
@@ -107,6 +146,9 @@ def _check_left(covariates: list[Covariate], grouping: Grouping, spent: Values) 
 
 
 def _described(covariate: Covariate) -> str:
-    kind = "a number" if covariate.numeric else counted(covariate.columns.shape[1] - bool(covariate.unknown), "level")
+    if covariate.numeric:
+        kind = "a cubic spline" if covariate.curved else "a number"
+    else:
+        kind = counted(covariate.columns.shape[1] - bool(covariate.unknown), "level")
     unknown = f"; unknown for {counted(covariate.unknown, 'sample')}" if covariate.unknown else ""
     return f"'{covariate.name}' ({kind}{unknown})"

@@ -9,31 +9,43 @@ from bjns_core.errors import InputError, quoted
 from bjns_core.limits import MAX_FEATURES_FIT
 from bjns_core.preparation.facts import fact, in_natural_order
 from bjns_core.preparation.grouping import Grouping
-from bjns_core.preparation.measurements import Measurements, Positions, Values
+from bjns_core.preparation.measurements import Flags, Measurements, Positions, Values
 from bjns_core.preparation.outcome import Refusal, Step
 from bjns_core.preparation.recipe import Recipe
-from bjns_core.preparation.transforms import logarithm
+from bjns_core.preparation.transforms import on_log_scale
 from bjns_core.study import Study
 from bjns_core.text import counted
 
 _OFFERED_TOP = 500
+_MOST_PREFILLED = 2 / 3  # of a group; whoever filled the table has had their say on fewer
 
 
 @dataclass(frozen=True, eq=False)
 class Filtered:
-    """`usable` features are well measured in every group; `kept` are those that also pass the feature filter."""
+    """`usable` features are well measured in every group; `kept` are those that also pass the feature filter.
+
+    `missing` and `prefilled` are features × groups: the shares of gaps, and of constants that count as gaps.
+    """
 
     usable: Positions
     kept: Positions
     missing: pd.DataFrame
+    prefilled: Values
     reasons: pd.Series
     steps: tuple[Step, Step]
 
 
 def filter_features(study: Study, recipe: Recipe, grouping: Grouping, measurements: Measurements) -> Filtered:
     names = study.values.columns
-    missing, constant = _survey(measurements, grouping)
-    reasons = pd.Series(_poorly_measured(missing, constant, grouping, recipe.max_missing), index=names, dtype="string")
+    missing, prefilled, constant = _survey(measurements, grouping)
+    reasons = pd.Series(_too_many_gaps(missing, grouping, recipe.max_missing), index=names, dtype="string")
+    gappy = int(reasons.notna().sum())
+    reasons = reasons.fillna(pd.Series(_mostly_prefilled(missing + prefilled, grouping, recipe.max_missing), names))
+    mostly_prefilled = int(reasons.notna().sum()) - gappy
+    flat = [
+        f"Constant in '{grouping.names[groups.index(True)]}'" if any(groups) else None for groups in constant.tolist()
+    ]
+    reasons = reasons.fillna(pd.Series(flat, names))
     if unknown := [name for name in recipe.drop_features if name not in names]:
         raise InputError(f"There is no feature {quoted(unknown)} to set aside. Check the spelling.")
     poor = int(reasons.notna().sum())
@@ -46,36 +58,50 @@ def filter_features(study: Study, recipe: Recipe, grouping: Grouping, measuremen
         ranked = by_name[np.argsort(-_variances(measurements, grouping, by_name), kind="stable")]
         reasons.iloc[ranked[recipe.top :]] = f"Not among the {recipe.top:,} most variable"
         kept = np.sort(ranked[: recipe.top])
-    steps = (_missingness_step(recipe, poor, missing), _filter_step(recipe, len(names) - poor - len(kept)))
+    steps = (
+        _missingness_step(recipe, poor, gappy, mostly_prefilled),
+        _filter_step(recipe, len(names) - poor - len(kept)),
+    )
     _check_count(recipe, len(kept), steps)
-    return Filtered(usable, kept, pd.DataFrame(missing, index=names, columns=grouping.names), reasons, steps)
+    shares = pd.DataFrame(missing, index=names, columns=grouping.names)
+    return Filtered(usable, kept, shares, prefilled, reasons, steps)
 
 
-def _survey(measurements: Measurements, grouping: Grouping) -> tuple[Values, np.ndarray]:
-    """Features × groups: the share missing, and whether the values that are there are all the same."""
+def _survey(measurements: Measurements, grouping: Grouping) -> tuple[Values, Values, Flags]:
+    """Features × groups: the shares missing and prefilled, and whether the other values are all the same."""
     everything = np.arange(measurements.table.shape[1])
-    missing = np.empty((len(everything), len(grouping.names)))
+    missing, prefilled = np.empty((2, len(everything), len(grouping.names)))
     constant = np.empty(missing.shape, bool)
     for columns in measurements.column_blocks(everything):
         for k, rows in enumerate(grouping.rows):
-            block = measurements.take(columns, rows)
-            missing[columns, k] = np.isnan(block).mean(axis=0)
-            constant[columns, k] = np.fmax.reduce(block) == np.fmin.reduce(block)
-    return missing, constant
+            block = measurements.as_read(columns, rows)
+            filled = measurements.is_constant(block, columns)
+            missing[columns, k], prefilled[columns, k] = np.isnan(block).mean(axis=0), filled.mean(axis=0)
+            block[filled] = np.nan
+            constant[columns, k] = ~(np.fmax.reduce(block) > np.fmin.reduce(block))
+    return missing, prefilled, constant
 
 
-def _poorly_measured(missing: Values, constant: np.ndarray, grouping: Grouping, most: float) -> list[str | None]:
-    def reason(shares: list[float], flat: list[bool]) -> str | None:
+def _too_many_gaps(missing: Values, grouping: Grouping, most: float) -> list[str | None]:
+    def reason(shares: list[float]) -> str | None:
         share = max(shares)
         k = shares.index(share)
         if share == 1:
             return "Not measured in any group" if min(shares) == 1 else f"Not measured in '{grouping.names[k]}'"
-        if share > most + 1e-12:
-            size = grouping.sizes[k]
-            return f"Missing in {round(share * size):,} of {size:,} samples ({share:.0%}) of '{grouping.names[k]}'"
-        return f"Constant in '{grouping.names[flat.index(True)]}'" if any(flat) else None
+        return f"Missing in {_part_of(grouping, k, share)}" if share > most + 1e-12 else None
 
-    return list(map(reason, missing.tolist(), constant.tolist()))
+    return list(map(reason, missing.tolist()))
+
+
+def _mostly_prefilled(unmeasured: Values, grouping: Grouping, most: float) -> list[str | None]:
+    limit = max(most, _MOST_PREFILLED) + 1e-12
+    worst = zip(unmeasured.argmax(axis=1).tolist(), unmeasured.max(axis=1).tolist(), strict=True)
+    return [f"Filled beforehand in {_part_of(grouping, k, share)}" if limit < share < 1 else None for k, share in worst]
+
+
+def _part_of(grouping: Grouping, k: int, share: float) -> str:
+    size = grouping.sizes[k]
+    return f"{round(share * size):,} of {size:,} samples ({share:.0%}) of '{grouping.names[k]}'"
 
 
 def _other_classes(study: Study, recipe: Recipe) -> pd.Series:
@@ -98,19 +124,18 @@ def _variances(measurements: Measurements, grouping: Grouping, features: Positio
     found = []
     for columns in measurements.column_blocks(features):
         block = measurements.take(columns)
-        logs = block if measurements.logged else logarithm(block)
+        logs = on_log_scale(block, measurements.logged[columns])
         found.append(sum(np.nanvar(logs[rows], axis=0) * len(logs[rows]) for rows in grouping.rows))
     return np.concatenate(found)
 
 
-def _missingness_step(recipe: Recipe, poor: int, missing: Values) -> Step:
-    gappy = int((missing.max(axis=1) > min(recipe.max_missing + 1e-12, 1 - 1e-12)).sum())
-    return Step(
-        "Missingness filter",
-        poor,
-        f"Set aside {counted(gappy, 'feature')} missing in over {100 * recipe.max_missing:g}% of a group"
-        + (f", and {poor - gappy:,} constant in one." if poor > gappy else "."),
-    )
+def _missingness_step(recipe: Recipe, poor: int, gappy: int, prefilled: int) -> Step:
+    summary = f"Set aside {counted(gappy, 'feature')} missing in over {100 * recipe.max_missing:g}% of a group"
+    if prefilled:
+        summary += f", and {prefilled:,} filled beforehand in most of one"
+    if constant := poor - gappy - prefilled:
+        summary += f", and {constant:,} constant in one"
+    return Step("Missingness filter", poor, f"{summary}.")
 
 
 def _filter_step(recipe: Recipe, count: int) -> Step:

@@ -2,38 +2,60 @@
 
 import numpy as np
 
-from bjns_core.preparation.grouping import Grouping
-from bjns_core.preparation.measurements import Values
+from bjns_core.preparation.covariates import Adjustment
+from bjns_core.preparation.gaps.filling import fill_gaps
+from bjns_core.preparation.measurements import Flags, Values
 from bjns_core.preparation.outcome import Step
-from bjns_core.preparation.transforms import logarithm
+from bjns_core.preparation.transforms import antilogarithm, on_log_scale
 from bjns_core.text import counted
 
 _NEIGHBOURS = 5
+_NEARLY_ALL = 0.95
 
 
-def impute(values: Values, method: str, grouping: Grouping, *, logged: bool) -> tuple[Values, Step]:
+def impute(values: Values, method: str, adjustment: Adjustment, logged: Flags, prefilled: int) -> tuple[Values, Step]:
+    """`prefilled` of the gaps held a constant."""
     gaps = np.isnan(values)
     if not gaps.any():
         return values, Step("Imputation", 0, "No value was missing.")
-    if method == "neighbours":
-        filled = np.vstack([_from_neighbours(values[rows], logged=logged) for rows in grouping.rows])
-        how = f"the median of the {_NEIGHBOURS} most similar samples in the same group"
-    else:
-        filled = np.where(gaps, detection_floor(np.fmin.reduce(values), logged=logged), values)
-        how = "the feature's minimum, as the values are logged" if logged else "half the feature's minimum"
     count = int(gaps.sum())
-    return filled, Step("Imputation", count, f"Filled {counted(count, 'gap')} ({gaps.mean():.1%}) with {how}.")
+    if method == "auto":
+        found = fill_gaps(on_log_scale(values, logged), adjustment)
+        filled = found.logs
+        filled[:, ~logged] = antilogarithm(filled[:, ~logged], values[:, ~logged])
+        how = f"from the correlated features, by one model for all groups. {_decision(found.too_low / count)}"
+    elif method == "neighbours":
+        filled = np.vstack([_from_neighbours(values[rows], logged) for rows in adjustment.grouping.rows])
+        how = f"with the median of the {_NEIGHBOURS} most similar samples in the same group."
+    else:
+        filled = detection_floor(np.fmin.reduce(values), logged)
+        if logged.all():
+            how = "with the feature's minimum, as the values are logged."
+        else:
+            how = f"with half the feature's minimum{', or the minimum of a logged one' if logged.any() else ''}."
+    summary = f"Filled {counted(count, 'gap')} ({gaps.mean():.1%}) {how}"
+    if prefilled:
+        summary += f" Of the gaps, {prefilled:,} had been filled beforehand with a constant."
+    return np.where(gaps, filled, values), Step("Imputation", count, summary)
 
 
-def detection_floor(minimum: Values, *, logged: bool) -> Values:
+def _decision(too_low: float) -> str:
+    if too_low > _NEARLY_ALL:
+        return "Nearly all were judged too low to detect, and got low values."
+    if too_low < 1 - _NEARLY_ALL:
+        return "Nearly all were judged lost at random."
+    return f"About {too_low:.0%} were judged too low to detect, and got low values; the rest, lost at random."
+
+
+def detection_floor(minimum: Values, logged: Flags) -> Values:
     """Half the minimum. Half of a log, or of a negative value, is not just below the rest: there, the minimum."""
-    return minimum if logged else np.minimum(minimum, minimum / 2)
+    return np.where(logged, minimum, np.minimum(minimum, minimum / 2))
 
 
-def _from_neighbours(values: Values, *, logged: bool) -> Values:
+def _from_neighbours(values: Values, logged: Flags) -> Values:
     """Neighbours are samples of one group: borrowing from other features or groups would invent shared edges."""
     seen = ~np.isnan(values)
-    nearest_first = np.argsort(_distances(values if logged else logarithm(values)), axis=1, kind="stable")
+    nearest_first = np.argsort(_distances(on_log_scale(values, logged)), axis=1, kind="stable")
     filled = values.copy()
     for j in np.flatnonzero(~seen.all(axis=0)):
         lacking = np.flatnonzero(~seen[:, j])

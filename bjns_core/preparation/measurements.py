@@ -6,13 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from bjns_core.errors import InputError, quoted
 from bjns_core.preparation.grouping import Grouping
 from bjns_core.preparation.recipe import Recipe
 from bjns_core.preparation.scale import looks_logged
+from bjns_core.reading.source_tables import TABLE_FACT
 from bjns_core.study import Study
 
 Values = NDArray[np.float64]
 Positions = NDArray[np.intp]
+Flags = NDArray[np.bool_]
 
 _BLOCK_CELLS = 2_000_000
 _FEATURES_JUDGED = 1_000
@@ -20,18 +23,54 @@ _FEATURES_JUDGED = 1_000
 
 @dataclass(frozen=True, eq=False)
 class Measurements:
+    """The study's `table`, of which `rows` are kept.
+
+    Attributes
+    ----------
+    sources
+        The features of each table that the study was joined from. A study of one table has the name "".
+    logged, zero_as_missing
+        By feature.
+    constants
+        Rows of values, by feature, that were filled in beforehand and count as missing. NaN pads them.
+    known
+        Some features, in order, with the values that `take` gives for them instead: their gaps may be filled.
+    """
+
     table: Values
     rows: Positions
-    logged: bool
-    zero_as_missing: bool
+    sources: dict[str, Positions]
+    logged: Flags
+    zero_as_missing: Flags
+    constants: Values
+    known: tuple[Positions, Values] | None = None
 
-    def take(self, columns: Positions, samples: slice = slice(None)) -> Values:
-        """A copy of some features, with NaN wherever a value counts as missing."""
+    @property
+    def logged_tables(self) -> list[str]:
+        return [name for name, columns in self.sources.items() if self.logged[columns[0]]]
+
+    def as_read(self, columns: Positions, samples: slice = slice(None)) -> Values:
+        """A copy of some features, with NaN for empty cells and for zeros that count as missing."""
         block = self.table[np.ix_(self.rows[samples], columns)]
         block[np.isinf(block)] = np.nan  # the log of zero, in a table that was logged elsewhere
-        if self.zero_as_missing:
-            block[block == 0] = np.nan
+        block[(block == 0) & self.zero_as_missing[columns]] = np.nan
         return block
+
+    def take(self, columns: Positions, samples: slice = slice(None)) -> Values:
+        """The same, with NaN for the constants too."""
+        block = self.as_read(columns, samples)
+        block[self.is_constant(block, columns)] = np.nan
+        if self.known is not None:
+            features, values = self.known
+            among = np.isin(columns, features)
+            block[:, among] = values[samples][:, np.searchsorted(features, columns[among])]
+        return block
+
+    def is_constant(self, block: Values, columns: Positions) -> Flags:
+        found = np.zeros(block.shape, bool)
+        for constants in self.constants[:, columns]:
+            found |= block == constants
+        return found
 
     def column_blocks(self, columns: Positions) -> Iterator[Positions]:
         width = max(1, _BLOCK_CELLS // len(self.rows))
@@ -41,15 +80,32 @@ class Measurements:
         height = max(1, _BLOCK_CELLS // self.table.shape[1])
         return (slice(start, start + height) for start in range(0, len(self.rows), height))
 
-    def count_zeros(self) -> int:
-        return sum(int(np.count_nonzero(self.table[self.rows[samples]] == 0)) for samples in self.sample_blocks())
+    def count_zeros(self) -> Positions:
+        """By feature."""
+        return np.sum([(self.table[self.rows[samples]] == 0).sum(axis=0) for samples in self.sample_blocks()], axis=0)
 
 
 def measurements_of(study: Study, recipe: Recipe, grouping: Grouping) -> Measurements:
     table = study.values.to_numpy(float)
     rows = study.values.index.get_indexer(grouping.ids)
-    logged = recipe.logged
-    if logged is None:
-        judged = study.values.columns.argsort()[:: 1 + table.shape[1] // _FEATURES_JUDGED]
-        logged = looks_logged(table[np.ix_(rows, judged)])
-    return Measurements(table, rows, logged, not logged if recipe.zero_as_missing is None else recipe.zero_as_missing)
+    sources = source_tables(study)
+    if unknown := [name for name in recipe.logged_tables if name not in sources]:
+        known = f"The tables are {quoted(sources)}." if len(sources) > 1 else "This study has one table: use --logged."
+        raise InputError(f"There is no table {quoted(unknown)} to take as logged. {known}")
+    logged = np.empty(table.shape[1], bool)
+    for name, columns in sources.items():
+        if recipe.logged is None and not recipe.logged_tables:
+            by_name = columns[study.values.columns[columns].argsort()]
+            logged[columns] = looks_logged(table[np.ix_(rows, by_name[:: 1 + len(columns) // _FEATURES_JUDGED])])
+        else:
+            logged[columns] = bool(recipe.logged) or name in recipe.logged_tables
+    zero_as_missing = ~logged if recipe.zero_as_missing is None else np.full_like(logged, recipe.zero_as_missing)
+    return Measurements(table, rows, sources, logged, zero_as_missing, np.empty((0, len(logged))))
+
+
+def source_tables(study: Study) -> dict[str, Positions]:
+    """The positions of each table's features, by its name."""
+    if TABLE_FACT not in study.features:
+        return {"": np.arange(study.values.shape[1])}
+    origins = study.features[TABLE_FACT].reindex(study.values.columns).fillna("")
+    return {str(name): np.flatnonzero(origins == name) for name in origins.unique()}

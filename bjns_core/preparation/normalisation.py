@@ -1,60 +1,97 @@
 """Evening out how concentrated the samples are."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from bjns_core.errors import InputError, quoted
+from bjns_core.preparation.filters import Filtered
 from bjns_core.preparation.imputation import detection_floor
 from bjns_core.preparation.measurements import Measurements, Positions, Values
 from bjns_core.preparation.outcome import Step
 from bjns_core.text import counted
 
-_BY = {"median": "median", "total": "total", "pqn": "median quotient to the typical sample"}
+_BY = {
+    "median": "median",
+    "total": "total",
+    "pqn": "median quotient to the typical sample",
+    "clr": "geometric mean",
+}
+_FEWEST_FEATURES = 10  # a smaller table cannot show its own dilution
 
 
 def normalise(
-    values: Values, method: str, measurements: Measurements, usable: Positions, ids: pd.Index
+    values: Values, method: str, measurements: Measurements, filtered: Filtered, ids: pd.Index
 ) -> tuple[Values, Step]:
-    """Sizes come from all `usable` features: dividing a few chosen ones by their own total would tie them together."""
+    """Each table of the study has its own sizes.
+
+    Sizes come from all usable features: dividing a few chosen ones by their own total would tie them together.
+    """
     if method == "none":
         return values, Step("Sample normalisation", 0, "None.")
-    if method == "total" and measurements.logged:
+    measurements = replace(measurements, known=(filtered.kept, values))
+    values, logged = values.copy(), measurements.logged[filtered.kept]
+    tables = [np.isin(filtered.kept, columns) for columns in measurements.sources.values()]
+    for columns, own in zip(measurements.sources.values(), tables, strict=True):
+        if not own.any():
+            continue
+        sizes = _sizes(method, measurements, _reference_features(measurements, columns, filtered.usable), ids)
+        if logged[own].all():
+            values[:, own] -= (sizes - np.median(sizes))[:, None]
+        else:
+            values[:, own] /= (sizes / np.median(sizes))[:, None]
+    summary = f"{'Shifted' if logged.all() else 'Scaled'} each of {counted(len(ids), 'sample')} by its {_BY[method]}"
+    summary += " (centred log-ratios)" if method == "clr" else ""
+    summary += ", table by table." if sum(own.any() for own in tables) > 1 else "."
+    return values, Step("Sample normalisation", len(ids), summary)
+
+
+def _reference_features(measurements: Measurements, table: Positions, usable: Positions) -> Positions:
+    own = np.intersect1d(table, usable)
+    same_scale = measurements.logged[usable] == measurements.logged[table[0]]
+    return own if len(own) >= _FEWEST_FEATURES else usable[same_scale]
+
+
+def _sizes(method: str, measurements: Measurements, features: Positions, ids: pd.Index) -> Values:
+    logged = measurements.logged[features[0]]
+    if method == "total" and logged:
         raise InputError("Logged values have no meaningful total. Normalise by the median or the quotient instead.")
-    sizes = _quotients(measurements, usable) if method == "pqn" else _levels(measurements, usable, method)
-    if (bad := ~np.isfinite(sizes) if measurements.logged else ~(sizes > 0)).any():
+    sizes = (_quotients if method in ("pqn", "clr") else _levels)(measurements, features, method)
+    if (bad := ~np.isfinite(sizes) if logged else ~(sizes > 0)).any():
         raise InputError(
             f"The {_BY[method]} of {quoted(ids[bad])} is missing, zero or negative, so nothing can be divided by it. "
             "Leave those samples out, or choose another normalisation."
         )
-    if measurements.logged:
-        values, verb = values - (sizes - np.median(sizes))[:, None], "Shifted"
-    else:
-        values, verb = values / (sizes / np.median(sizes))[:, None], "Scaled"
-    summary = f"{verb} each of {counted(len(ids), 'sample')} by its {_BY[method]}."
-    return values, Step("Sample normalisation", len(ids), summary)
+    return sizes
 
 
-def _levels(measurements: Measurements, usable: Positions, method: str) -> Values:
+def _levels(measurements: Measurements, features: Positions, method: str) -> Values:
     """Gaps count as low values here; skipping them would make a dilute sample look concentrated."""
-    lowest = [np.fmin.reduce(measurements.take(columns)) for columns in measurements.column_blocks(usable)]
-    floor = detection_floor(np.concatenate(lowest), logged=measurements.logged)
+    lowest = [np.fmin.reduce(measurements.take(columns)) for columns in measurements.column_blocks(features)]
+    floor = detection_floor(np.concatenate(lowest), measurements.logged[features])
     found = []
     for samples in measurements.sample_blocks():
-        block = measurements.take(usable, samples)
+        block = measurements.take(features, samples)
         block = np.where(np.isnan(block), floor, block)
         found.append(block.sum(axis=1) if method == "total" else _row_medians(block))
     return np.concatenate(found)
 
 
-def _quotients(measurements: Measurements, usable: Positions) -> Values:
-    """Probabilistic quotient normalisation, with each feature's median as the reference."""
-    medians = [_row_medians(measurements.take(columns).T) for columns in measurements.column_blocks(usable)]
+def _quotients(measurements: Measurements, features: Positions, method: str) -> Values:
+    """The median or the geometric mean of a sample's quotients to each feature's median. Gaps are skipped."""
+    logged = measurements.logged[features[0]]
+    medians = [_row_medians(measurements.take(columns).T) for columns in measurements.column_blocks(features)]
     reference = np.concatenate(medians)
     found = []
     for samples in measurements.sample_blocks():
-        block = measurements.take(usable, samples)
-        quotients = block - reference if measurements.logged else block / np.where(reference > 0, reference, np.nan)
-        found.append(_row_medians(quotients))
+        block = measurements.take(features, samples)
+        quotients = block - reference if logged else block / np.where(reference > 0, reference, np.nan)
+        if method == "pqn":
+            found.append(_row_medians(quotients))
+        else:
+            means = np.ma.mean(np.ma.masked_invalid(quotients) if logged else np.ma.log(quotients), axis=1)
+            found.append(np.ma.filled(means if logged else np.ma.exp(means), np.nan))
     return np.concatenate(found)
 
 

@@ -1,15 +1,18 @@
 """The steps of preparation, in their fixed order."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from bjns_core.blas import one_blas_thread
 from bjns_core.errors import InputError
 from bjns_core.groups import Groups, make_groups
-from bjns_core.preparation.covariates import adjust, covariate_of
+from bjns_core.preparation.covariates import Adjustment, adjust, adjustment_for, covariate_of
 from bjns_core.preparation.feature_cautions import feature_cautions
-from bjns_core.preparation.filters import filter_features
+from bjns_core.preparation.filters import Filtered, filter_features
+from bjns_core.preparation.gaps.constants import find_constants
 from bjns_core.preparation.grouping import Grouping, check_groups, group_samples
 from bjns_core.preparation.imputation import impute
 from bjns_core.preparation.measurements import Measurements, Values, measurements_of
@@ -17,12 +20,13 @@ from bjns_core.preparation.normalisation import normalise
 from bjns_core.preparation.outcome import Prepared, Step
 from bjns_core.preparation.recipe import Recipe
 from bjns_core.preparation.sample_cautions import sample_cautions
-from bjns_core.preparation.subjects import subjects_of
+from bjns_core.preparation.subjects import subjects_from_values, subjects_of
 from bjns_core.preparation.transforms import transform
 from bjns_core.study import Study
 from bjns_core.text import counted
 
 
+@one_blas_thread()
 def prepare(study: Study, recipe: Recipe) -> Prepared:
     """Split a study into groups and make its values ready to fit. The study itself is not changed.
 
@@ -41,43 +45,65 @@ def prepare(study: Study, recipe: Recipe) -> Prepared:
     subjects = subjects_of(study.samples, recipe, grouping.ids)
     check_groups(study, recipe, grouping)
     covariates = [covariate_of(study.samples, recipe, name, grouping.ids) for name in recipe.covariates]
+    adjustment = adjustment_for(covariates, grouping)
 
     measurements = measurements_of(study, recipe, grouping)
-    logged = measurements.logged
+    if recipe.imputation == "auto" if recipe.filled_as_missing is None else recipe.filled_as_missing:
+        measurements = replace(measurements, constants=find_constants(measurements))
     filtered = filter_features(study, recipe, grouping, measurements)
-    values = measurements.take(filtered.kept)
-    values, normalised = normalise(values, recipe.normalisation, measurements, filtered.usable, grouping.ids)
-    values, imputed = impute(values, recipe.imputation, grouping, logged=logged)
-    values, transformed = transform(values, recipe.transform, grouping, logged=logged)
-    adjusted = adjust(values, covariates, grouping)
+    logged = measurements.logged[filtered.kept]
+    values, completing = _normalised_and_filled(recipe, measurements, filtered, adjustment)
+    values, transformed = transform(values, recipe.transform, grouping, logged, measurements.logged_tables)
+    values, adjusted = adjust(values, adjustment)
 
-    table = pd.DataFrame(adjusted.values, index=grouping.ids, columns=study.values.columns[filtered.kept])
-    flattened = table.columns[_has_no_spread(adjusted.values, grouping)]
+    table = pd.DataFrame(values, index=grouping.ids, columns=study.values.columns[filtered.kept])
+    flattened = table.columns[_has_no_spread(values, grouping)]
     table = table.drop(columns=flattened)
     reasons = filtered.reasons.mask(study.values.columns.isin(flattened), "Constant in a group once prepared").dropna()
+    if recipe.subject_from_values:
+        subjects = subjects_from_values(table, grouping)
     prepared = Prepared(
         study=study,
         recipe=recipe,
         groups=_standardised(table, study, grouping, subjects),
         values=table,
-        logged=logged,
+        logged=bool(logged.all()),
         missing=filtered.missing,
         steps=(
             _samples_step(grouping),
             _zeros_step(measurements),
             *filtered.steps,
-            normalised,
-            imputed,
+            *completing,
             transformed,
-            adjusted.step,
+            adjusted,
+            *([_copies_step(subjects)] if recipe.subject_from_values and subjects is not None else []),
             _standardising_step(table.shape[1], len(flattened)),
         ),
         set_aside=pd.DataFrame({"feature": reasons.index, "reason": reasons.to_numpy()}, dtype=str),
         left_out=grouping.left_out,
         warnings=(),
     )
-    about_samples = sample_cautions(prepared, grouping, covariates, adjusted.spent)
+    about_samples = sample_cautions(prepared, grouping, covariates, (adjustment.spent / grouping.sizes).max())
     return replace(prepared, warnings=(*about_samples, *feature_cautions(prepared, measurements)))
+
+
+def _normalised_and_filled(
+    recipe: Recipe, measurements: Measurements, filtered: Filtered, adjustment: Adjustment
+) -> tuple[Values, list[Step]]:
+    logged, grouping = measurements.logged[filtered.kept], adjustment.grouping
+    prefilled = round((filtered.prefilled[filtered.kept] @ grouping.sizes).sum())
+    order: list[Callable[[Values], tuple[Values, Step]]] = [
+        lambda values: normalise(values, recipe.normalisation, measurements, filtered, grouping.ids),
+        lambda values: impute(values, recipe.imputation, adjustment, logged, prefilled),
+    ]
+    # Limits of detection apply to the values as measured, and a dilute sample's size shows once its gaps are filled.
+    if recipe.imputation == "auto":
+        order.reverse()
+    values, steps = measurements.take(filtered.kept), []
+    for work in order:
+        values, step = work(values)
+        steps.append(step)
+    return values, steps
 
 
 def _has_no_spread(values: Values, grouping: Grouping) -> np.ndarray:
@@ -107,11 +133,19 @@ def _samples_step(grouping: Grouping) -> Step:
 
 def _zeros_step(measurements: Measurements) -> Step:
     zeros = measurements.count_zeros()
-    if not zeros:
-        return Step("Zeros", 0, "No value was zero.")
-    if measurements.zero_as_missing:
-        return Step("Zeros", zeros, f"Counted {counted(zeros, 'zero')} as missing.")
-    return Step("Zeros", 0, f"Kept {counted(zeros, 'zero')} as measured values.")
+    missing = int(zeros[measurements.zero_as_missing].sum())
+    kept = int(zeros.sum()) - missing
+    said = [f"Counted {counted(missing, 'zero')} as missing."] if missing else []
+    said += [f"Kept {counted(kept, 'zero')} as measured values."] if kept else []
+    return Step("Zeros", missing, " ".join(said) or "No value was zero.")
+
+
+def _copies_step(subjects: pd.Series) -> Step:
+    copies = subjects[subjects.duplicated(keep=False)]
+    summary = (
+        f"Counted {len(copies):,} samples that are near-copies of others as {counted(copies.nunique(), 'subject')}."
+    )
+    return Step("Near-copies", len(copies), summary)
 
 
 def _standardising_step(kept: int, flattened: int) -> Step:

@@ -3,7 +3,10 @@
 import pandas as pd
 
 from bjns_core.errors import InputError
+from bjns_core.preparation.copies import near_copies
+from bjns_core.preparation.covariates import centred_in_groups
 from bjns_core.preparation.facts import stated
+from bjns_core.preparation.grouping import Grouping
 from bjns_core.preparation.levels import relabelled
 from bjns_core.preparation.recipe import Recipe
 
@@ -26,6 +29,15 @@ def subjects_of(samples: pd.DataFrame, recipe: Recipe, ids: pd.Index) -> pd.Seri
         return None
     own = ids.to_series().astype("string")
     return subjects.fillna(own if recipe.subject_from_ids else "sample " + own)
+
+
+def subjects_from_values(table: pd.DataFrame, grouping: Grouping) -> pd.Series:
+    """Each set of near-copies among the prepared samples, named after its first id."""
+    centred = centred_in_groups(table.to_numpy(), grouping)
+    sets = near_copies(centred / centred.std(axis=0))
+    if sets is None:
+        raise InputError("Few samples, if any, are near-copies of another. Choose a subject column, or no subject.")
+    return table.index.to_series().groupby(sets).transform("min")
 
 
 def split_ids(ids: pd.Index) -> pd.DataFrame:

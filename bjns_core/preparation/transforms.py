@@ -4,24 +4,39 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from bjns_core.errors import quoted
 from bjns_core.preparation.grouping import Grouping
-from bjns_core.preparation.measurements import Values
+from bjns_core.preparation.measurements import Flags, Values
 from bjns_core.preparation.outcome import Step
 from bjns_core.text import counted
 
 
-def transform(values: Values, method: str, grouping: Grouping, *, logged: bool) -> tuple[Values, Step]:
+def transform(
+    values: Values, method: str, grouping: Grouping, logged: Flags, logged_tables: list[str]
+) -> tuple[Values, Step]:
     if method == "rank":
         scores = np.vstack([_normal_scores(values[rows]) for rows in grouping.rows])
         return scores, Step("Transform", values.size, "Replaced values by the normal scores of their ranks in a group.")
     if method == "none":
         return values, Step("Transform", 0, "None.")
-    if logged:
+    if logged.all():
         return values, Step("Transform", 0, "None: the values are logged or scaled already, so no log was taken.")
-    summary = f"Took the log of {counted(values.size, 'value')}."
-    if bent := int((values <= 0).any(axis=0).sum()):
+    count = len(values) * int((~logged).sum())
+    summary = f"Took the log of {counted(count, 'value')}."
+    if logged.any():
+        summary += f" Those of {quoted(logged_tables)} are logged or scaled already."
+    if bent := int(((values <= 0).any(axis=0) & ~logged).sum()):
         summary += f" A generalised log kept the zero or negative values of {counted(bent, 'feature')}."
-    return logarithm(values), Step("Transform", values.size, summary)
+    return on_log_scale(values, logged), Step("Transform", count, summary)
+
+
+def on_log_scale(values: Values, logged: Flags) -> Values:
+    """The `logarithm` of the features that are not logged already."""
+    if not logged.any():
+        return logarithm(values)
+    logs = values.copy()
+    logs[:, ~logged] = logarithm(values[:, ~logged])
+    return logs
 
 
 def logarithm(values: Values) -> Values:
@@ -30,13 +45,26 @@ def logarithm(values: Values) -> Values:
     That is the log for x ≫ c and a straight line near zero. c is the size of the feature's noise, which its most
     negative value shows, and at least its smallest non-zero size. It scales with the unit, so the unit cannot matter.
     """
-    lowest = np.fmin.reduce(values)
-    plain = lowest > 0
+    plain = np.fmin.reduce(values) > 0
     logs = np.log(values, out=np.empty_like(values), where=plain)
     rest = values[:, ~plain]
-    bend = np.fmax(-lowest[~plain], np.fmin.reduce(np.where(rest == 0, np.nan, np.abs(rest))))
+    bend = _bend(rest)
     logs[:, ~plain] = np.arcsinh(rest / bend) + np.log(bend / 2)
     return logs
+
+
+def antilogarithm(logs: Values, values: Values) -> Values:
+    """The inverse of the `logarithm` that `values` get."""
+    plain = np.fmin.reduce(values) > 0
+    found = np.exp(logs)
+    bend = _bend(values[:, ~plain])
+    found[:, ~plain] = bend * np.sinh(logs[:, ~plain] - np.log(bend / 2))
+    return found
+
+
+def _bend(values: Values) -> Values:
+    smallest_size = np.fmin.reduce(np.where(values == 0, np.nan, np.abs(values)))
+    return np.fmax(-np.fmin.reduce(values), smallest_size)
 
 
 def _normal_scores(values: Values) -> Values:

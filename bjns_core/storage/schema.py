@@ -51,7 +51,8 @@ RECIPE = Record(Recipe, {
     "levels": Many(Many(Maybe(TEXT))), "keep_qc": FLAG, "drop_samples": TEXTS, "drop_features": TEXTS,
     "logged": Maybe(FLAG), "zero_as_missing": Maybe(FLAG), "max_missing": NUMBER, "class_column": Maybe(TEXT),
     "classes": TEXTS, "top": Maybe(INTEGER), "normalisation": TEXT, "imputation": TEXT, "transform": TEXT,
-})  # fmt: skip
+    "filled_as_missing": Maybe(FLAG), "logged_tables": TEXTS, "subject_from_values": FLAG, "curved": TEXTS,
+}, optional=("filled_as_missing", "logged_tables", "subject_from_values", "curved"))  # fmt: skip
 STEP = Record(Step, {"title": TEXT, "count": INTEGER, "summary": TEXT})
 CAUTION = Record(Caution, {"kind": TEXT, "message": TEXT, "offer": Maybe(TEXT), "remedy": Maybe(RECIPE)})
 # Its groups are the result's own, which are saved once.

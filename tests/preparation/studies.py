@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from bjns_core import fit
 from bjns_core.preparation import Recipe, prepare
 from bjns_core.study import Study
 
@@ -17,6 +18,27 @@ def raw_study(*, n=80, p=12, seed=0, ids=None, **facts):
     samples = pd.DataFrame({name: list(column) for name, column in facts.items()}, index=ids, dtype=object)
     samples = samples.map(str, na_action="ignore").astype("str")
     return Study(pd.DataFrame(values, index=ids, columns=names), samples, pd.DataFrame(index=names))
+
+
+def chained_study(*, n=200, p=30, seed=0, **facts):
+    """As `raw_study`, but in chains of five features whose neighbours have a correlation of 0.6."""
+    study = raw_study(n=n, p=p, seed=seed, **facts)
+    logs = np.log(study.values.to_numpy())
+    level = logs.mean(axis=0)
+    scores = logs - level
+    for j in range(p):
+        if j % 5:
+            scores[:, j] = 0.6 * scores[:, j - 1] + 0.8 * scores[:, j]
+    study.values[:] = np.exp(level + scores)
+    return study
+
+
+def false_edges(prepared):
+    """Of a fit of a `chained_study`: the edges that join no neighbours, and the specific ones."""
+    edges = fit(prepared, "auto", chains=2, burn_in=150, draws=200, threads=1).edges
+    first, second = (edges[end].str[1:].astype(int) for end in ("feature_a", "feature_b"))
+    true = ((first - second).abs() == 1) & (first // 5 == second // 5)
+    return int((~true).sum()), int((edges["n_groups"] == 1).sum())
 
 
 def with_values(study, values):

@@ -77,14 +77,14 @@ def test_rows_that_sum_to_100_are_reported_once():
 def test_gaps_filled_beforehand_are_noticed():
     study = raw_study()
     study.values["f02"] = study.values["f02"].clip(lower=study.values["f02"].quantile(0.7))
-    assert list(taken(study, "ties")[1].set_aside["feature"]) == ["f02"]
+    assert list(taken(study, "ties", imputation="half-minimum")[1].set_aside["feature"]) == ["f02"]
 
 
 def test_zeros_far_below_logged_values_are_noticed():
     study = raw_study()
     logs = np.log2(study.values)
     logs.iloc[:2, 0] = 0
-    assert taken(with_values(study, logs), "zeros")[1].values["f00"].min() > 5
+    assert taken(with_values(study, logs), "zeros", imputation="half-minimum")[1].values["f00"].min() > 5
 
 
 @pytest.mark.parametrize("pattern", ["P{}_V{}", "p{}t{}", "mouse {}-{}", "x{}_rep{}.mzML"])

@@ -25,11 +25,11 @@ def gappy_study():
     return with_values(study, values)
 
 
-def test_the_default_is_half_minimum_then_log_then_standardising_within_groups():
+def test_half_the_minimum_then_log_then_standardising_within_groups():
     study = raw_study()
     study.values.iloc[[0, 50], 0] = [np.nan, 0]
     untouched = study.values.copy()
-    prepared = by_group(study)
+    prepared = by_group(study, imputation="half-minimum")
     measured = untouched.replace(0, np.nan)
     logs = np.log(measured.fillna(measured.min() / 2))
     assert_frame_equal(prepared.values, logs)
@@ -73,7 +73,16 @@ def test_the_feature_filter_keeps_classes_then_the_most_variable_within_groups()
 
 
 @pytest.mark.parametrize(
-    ("method", "logged"), [("median", False), ("total", False), ("pqn", False), ("median", True), ("pqn", True)]
+    ("method", "logged"),
+    [
+        ("median", False),
+        ("total", False),
+        ("pqn", False),
+        ("median", True),
+        ("pqn", True),
+        ("clr", False),
+        ("clr", True),
+    ],
 )
 def test_normalisation_undoes_dilution(method, logged):
     study = raw_study(p=200)
@@ -115,7 +124,7 @@ def test_logged_values_keep_their_zeros_and_negatives_and_get_no_second_log():
     study = raw_study()
     logs = np.log(study.values / study.values.median())
     logs.iloc[:3, 0] = [0, np.nan, -np.inf]
-    prepared = by_group(with_values(study, logs))
+    prepared = by_group(with_values(study, logs), imputation="half-minimum")
     finite = logs.replace(-np.inf, np.nan)
     assert prepared.logged
     assert_frame_equal(prepared.values, finite.fillna(finite.min()))
