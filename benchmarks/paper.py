@@ -1,5 +1,6 @@
 """The paper's simulation tables: its quoted figures beside the published and the calibrated model, over replicates.
 
+"sparser" is the published model at r₀ = 1e-4 and s = 1e-8.
 Prints the means over the groups, and writes the tables for every matrix to tables.md. Running it again resumes.
 """
 
@@ -16,7 +17,8 @@ from bjns_core.settings import Settings
 from bjns_core.simulation import score
 from bjns_core.simulation.experiment import paper_experiment
 
-MODELS = ("published", "calibrated")
+SPARSER = (1e-4, 1e-8)  # r₀ and s in the authors' public code
+MODELS = ("published", "sparser", "calibrated")
 TITLES = {
     "i": "Simulation i",
     "ii": "Simulation ii",
@@ -32,13 +34,24 @@ TRUE_SIX = {"Ψ¹²", "Ψ³⁴", "Ψ⁵⁶", "Ψ¹³⁵", "Ψ²⁴⁶"}
 
 @dataclass(frozen=True)
 class Case:
-    """One fit. Its seed makes both the networks and the samples, so the two models see the same data."""
+    """One fit. Its seed makes both the networks and the samples, so all models see the same data."""
 
     table: str
     p: int
     n: int
     settings: Settings
     quick: bool
+
+    @property
+    def model(self) -> str:
+        return "sparser" if self.settings.shrinkage == SPARSER else self.settings.model
+
+
+def model_settings(model: str, seed: int, *, quick: bool, features: int = 200) -> Settings:
+    """The settings of one of `MODELS`."""
+    if model == "sparser":
+        return replace(run_settings("published", seed, quick=quick), shrinkage=SPARSER)
+    return run_settings(model, seed, quick=quick, features=features)
 
 
 def quoted_figures() -> pd.DataFrame:
@@ -62,7 +75,7 @@ def replicate(case: Case) -> Record:
 def measured_figures(records: dict[Case, Record]) -> pd.DataFrame:
     """One row per fit and matrix, in per cent."""
     return pd.DataFrame(
-        {"table": case.table, "p": case.p, "n": case.n, "model": case.settings.model, "matrix": matrix}
+        {"table": case.table, "p": case.p, "n": case.n, "model": case.model, "matrix": matrix}
         | {name: 100 * value for name, value in scores.items()}
         | {name: record[name] for name in ("kappa", "ended_right", "cpu_seconds")}
         for case, record in records.items()
@@ -147,7 +160,7 @@ def main() -> None:
     if options.quick:
         cells = cells.drop_duplicates("table")
     cases = [
-        Case(name, p, n, run_settings(model, seed, quick=options.quick, features=p), options.quick)
+        Case(name, p, n, model_settings(model, seed, quick=options.quick, features=p), options.quick)
         for seed in range(min(options.replicates, 2) if options.quick else options.replicates)
         for name, p, n in cells.sort_values("p", kind="stable").to_numpy().tolist()
         for model in options.models
