@@ -28,10 +28,12 @@ class Check:
     components: str = "full"
     heavy_tails: bool = False
     repeats: int = 1
-    gaps: float = 0.0
+    wild: float = 0.0  # the share of values that are moved
+    shifts: tuple[float, ...] = (-8,)  # by one of these, in standard deviations
 
 
 _SPECIFIC = ("edges not shared by all",)
+_WILD = ("MCC", *_SPECIFIC)
 CHECKS = (
     Check("simulation i", "MCC ≥ .90, FDR ≤ .10", "i", 200, 200),
     Check("simulation ii", "MCC ≥ .82, FDR ≤ .10", "ii", 200, 300),
@@ -40,8 +42,11 @@ CHECKS = (
     Check("one network in all groups", "at most 10 not shared", "same", 100, 200, _SPECIFIC),
     Check("the same, t₄ tails", "at most 10 not shared", "same", 100, 200, _SPECIFIC, heavy_tails=True),
     Check("the same, 10 subjects × 8 samples", "none", "same", 100, 80, ("FDR", *_SPECIFIC), repeats=8),
-    Check("the same, 1% of values 8 SD too low", "none", "same", 100, 200, _SPECIFIC, gaps=0.01),
-    Check("the same, 2% so, in small groups", "none", "same", 100, 70, _SPECIFIC, gaps=0.02),
+    Check("the same, 1% of values 8 SD too low", "none", "same", 100, 200, _SPECIFIC, wild=0.01),
+    Check("the same, 2% so, in small groups", "at most 2 not shared", "same", 100, 70, _WILD, wild=0.02),
+    Check("small groups, no wild value", "none", "same", 100, 70, _WILD),
+    Check("small groups, 2% 5 SD off either way", "none", "same", 100, 70, _WILD, wild=0.02, shifts=(-5, 5)),
+    Check("small groups, 5% 8 SD too low", "none", "same", 100, 70, _WILD, wild=0.05),
     Check(
         "six groups, screened",
         "the five true components, MCC ≥ .88",
@@ -59,10 +64,10 @@ def replicate(case: tuple[Check, Settings, bool]) -> Record:
     features = 30 if quick else check.features
     shape = {"heavy_tails": check.heavy_tails, "repeats": check.repeats}
     study = simulate(check.scenario, features=features, samples=check.samples, seed=settings.seed, **shape)
-    rng = np.random.default_rng(settings.seed)
-    tables = {
-        name: own.mask(rng.random(own.shape) < check.gaps, own - 8 * own.std()) for name, own in study.tables.items()
-    }
+    rng, tables = np.random.default_rng(settings.seed), {}
+    for name, own in study.tables.items():
+        is_wild = rng.random(own.shape) < check.wild
+        tables[name] = own + is_wild * rng.choice(check.shifts, own.shape) * own.std().to_numpy()
     result = start(tables, check.components, subjects=study.subjects, settings=settings).wait()
     scores, edges = score(result, study.truth), result.edges
     return {

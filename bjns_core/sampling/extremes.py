@@ -1,4 +1,4 @@
-"""Reining in extreme samples and values. They feign edges in their own group, which no dispersion factor undoes."""
+"""Extreme samples and values feign edges in their own group, which no dispersion factor undoes."""
 
 from dataclasses import replace
 
@@ -8,6 +8,7 @@ from scipy.special import chdtri
 
 from bjns_core.groups import Groups
 from bjns_core.posterior import Floats
+from bjns_core.sampling.wild_values import capped, without_wild_values
 
 _LEAST_LIMIT = 3.0  # times the median sample's sum of squares
 _RARE = 1e-4  # about this share of normal samples passes the limit
@@ -15,21 +16,29 @@ _FURTHEST = 4.0  # standard deviations
 _CLIPPINGS = 3  # each one shrinks the standard deviation, which the extreme values had inflated
 
 
-def tamed(groups: Groups) -> Groups:
-    """The groups with extreme samples scaled down, which keeps their pattern, and extreme values then clipped."""
-    return replace(groups, values=tuple(map(_tamed, groups.values)))
+def without_extremes(groups: Groups) -> Groups:
+    """The groups with extreme samples scaled down, wild values replaced, and the rest winsorised."""
+    scaled = [_scaled_down(_standardised(capped(table.to_numpy()))) for table in groups.values]
+    tables = (
+        pd.DataFrame(_winsorised(values), table.index, table.columns, copy=False)
+        for table, values in zip(groups.values, without_wild_values(scaled), strict=True)
+    )
+    return replace(groups, values=tuple(tables))
 
 
-def _tamed(table: pd.DataFrame) -> pd.DataFrame:
-    values = table.to_numpy(copy=True)
+def _scaled_down(values: Floats) -> Floats:
+    """Scaling an extreme sample as a whole keeps its pattern."""
     squares = np.maximum(np.einsum("ti,ti->t", values, values), 1e-12)
     limit = _limit(values, squares)
-    if squares.max() > limit:
-        values = _standardised(values * np.sqrt(np.minimum(1, limit / squares))[:, None])
+    return values * np.sqrt(np.minimum(1, limit / squares))[:, None]
+
+
+def _winsorised(values: Floats) -> Floats:
+    values = _standardised(values)
     for _ in range(_CLIPPINGS):
-        wild = np.abs(values).max(axis=0) > _FURTHEST
-        values[:, wild] = _standardised(values[:, wild].clip(-_FURTHEST, _FURTHEST))
-    return pd.DataFrame(values, table.index, table.columns, copy=False)
+        beyond = np.abs(values).max(axis=0) > _FURTHEST
+        values[:, beyond] = _standardised(values[:, beyond].clip(-_FURTHEST, _FURTHEST))
+    return values
 
 
 def _standardised(values: Floats) -> Floats:

@@ -23,7 +23,7 @@ from bjns_core.sampling.arrays import Singles
 from bjns_core.sampling.blocks import choose_blocks, partners_in, pooled_covariance
 from bjns_core.sampling.calibration import Calibrator, uncalibrated
 from bjns_core.sampling.chain import Chain
-from bjns_core.sampling.extremes import tamed
+from bjns_core.sampling.extremes import without_extremes
 from bjns_core.sampling.kernel import KAPPA_EVERY
 from bjns_core.sampling.ledger import seen_so_far
 from bjns_core.sampling.target import apply_calibration, correlation_panels, make_target, splits_subjects
@@ -123,7 +123,7 @@ class Sampler:
     def _calibrate(self) -> None:
         """Put the data in the target, under the calibration that all kept draws are to have."""
         target, is_new = self._target, self.first_sweep == 0
-        groups = self._groups if target.published else tamed(self._groups)
+        groups = self._groups if target.published else without_extremes(self._groups)
         correlation = correlation_panels(groups)
         steps = steps_within(self._burn_in)
         pairing = np.zeros((len(groups.names),) * 2)

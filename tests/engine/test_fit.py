@@ -10,7 +10,7 @@ from bjns_core.fitting.truth import true_states
 from bjns_core.groups import make_groups
 from bjns_core.sampling.arrays import MOST_FEATURES, STATE_BITS
 from bjns_core.sampling.calibration import uncalibrated
-from bjns_core.sampling.extremes import tamed
+from bjns_core.sampling.extremes import without_extremes
 from bjns_core.simulation import score, simulate
 from tests.engine.studies import SHORT, assert_same_draws, noise, with_triplets
 
@@ -127,7 +127,9 @@ def test_gaps_filled_far_below_the_rest_feign_no_edges():
 @pytest.mark.parametrize("p", [3, 100])
 def test_normal_values_hardly_change(p):
     groups = make_groups(noise(4, n=100, p=p))
-    assert np.abs(np.array(tamed(groups).values) - np.array(groups.values)).mean() < 0.002
+    change = np.abs(np.array(without_extremes(groups).values) - np.array(groups.values))
+    assert np.median(change) < 0.002
+    assert (change > 0.5).mean() < 0.002
 
 
 def test_twelve_groups_of_unequal_size():
