@@ -39,7 +39,8 @@ def departures(result: Result) -> list[str]:
         "the pseudo-likelihood has half weight, because it counts each pair twice",
         "edge values have a normalised Gaussian prior with one learned precision",
         *([weights] if result.settings.edge_prior is None else []),
-        "extreme samples are scaled down and values are clipped at four standard deviations",
+        "extreme samples are scaled down, outlying values that correlated features do not bear out are "
+        "moved towards what those predict, and values are winsorised at four standard deviations",
         *_calibration(result),
     ]
 
