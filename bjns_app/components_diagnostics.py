@@ -8,7 +8,7 @@ from bjns_app.downloads import download_table
 from bjns_app.model_run import run_longer, show_fit
 from bjns_app.navigation import link
 from bjns_app.workspace import Workspace
-from bjns_core.analysis.convergence import LARGEST_R_HAT, LEAST_EFFECTIVE_DRAWS, Convergence, convergence
+from bjns_core.analysis.convergence import CLEAR_SHIFT, LARGEST_R_HAT, Convergence, convergence
 from bjns_core.figures.screening import screening_chart
 from bjns_core.figures.traces import chains_chart, edge_count_chart, kappa_chart
 from bjns_core.result import Result
@@ -19,13 +19,18 @@ from bjns_core.text import counted, markdown
 _NUMBER = st.column_config.NumberColumn
 _COUNT_COLUMNS = {
     "component": st.column_config.TextColumn("Component"),
-    "selected": _NUMBER("Selected edges", format="localized"),
+    "selected": _NUMBER("Selected", format="localized"),
+    "clear_changes": _NUMBER(
+        "May change",
+        format="%,.1f",
+        help="The edges that a far longer run is expected to add, drop or move to another component, "
+        f"with a probability that shifts by {CLEAR_SHIFT} or more.",
+    ),
     "mean_edges": _NUMBER("Edges per draw", format="%,.1f", help="With the edges too weak to be selected."),
+    "count_error": _NUMBER("±", format="%,.1f", help="The Monte Carlo error of the edges per draw."),
     "r_hat": _NUMBER("R-hat", format="%.2f", help=f"1 when the chains agree; above {LARGEST_R_HAT} they do not."),
     "effective_draws": _NUMBER(
-        "Effective draws",
-        format="%,.0f",
-        help=f"The independent draws that the run is worth. Fewer than {LEAST_EFFECTIVE_DRAWS} are too few.",
+        "Effective draws", format="%,.0f", help="The independent draws that the run is worth, for that count."
     ),
 }
 
@@ -89,12 +94,13 @@ def _chains(workspace: Workspace, result: Result) -> None:
         (st.success if judged.converged else st.warning)(markdown(judged.verdict))
         st.caption(
             f"{counted(chains, 'chain')} of {counted(draws, 'draw')}, after {burn_in:,} of burn-in. "
-            f"Agreement between the halves of the run (Jaccard index): {judged.agreement:.2f}."
+            f"The halves of the run agree on {judged.agreement:.0%} of their edges, components included."
         )
         _run_longer_button(workspace, result, "components.longer")
         if workspace.fitting:
             st.caption("Running. Its progress is at the top of the page.")
-    numbers.dataframe(judged.counts, hide_index=True, column_config=_COUNT_COLUMNS, placeholder="–")
+    counts = judged.counts[list(_COUNT_COLUMNS)]
+    numbers.dataframe(counts, hide_index=True, column_config=_COUNT_COLUMNS, placeholder="–")
 
 
 def _doubtful_edges(workspace: Workspace, result: Result) -> None:

@@ -1,22 +1,26 @@
-"""Whether the chains ran long enough: R-hat and effective sample size of the edge counts, and agreement on edges."""
+"""Whether a longer run would change the selected edges or their components (docs/results.md)."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from arviz_stats.base import array_stats
+from numpy.typing import NDArray
 
-from bjns_core.posterior import Segment
+from bjns_core.posterior import Floats, Posterior, Segment
 from bjns_core.result import Result
-from bjns_core.selection import call_edges
+from bjns_core.selection import LEAST_PRESENCE, call_edges
 from bjns_core.text import counted
 
 LARGEST_R_HAT = 1.1
-LEAST_EFFECTIVE_DRAWS = 40
-LEAST_AGREEMENT = 0.85
+CLEAR_SHIFT = 0.15  # of a probability; a call that changes on less sat at the selection threshold
+_CHANGING_SHARE = 0.03  # of all edges
+_CHANGING_SHARE_OF_COMPONENT = 0.1
+_FEWEST_CHANGES = 0.15  # expected edges: chains that are torn over a single edge reach this
+_COUNT_ERROR_SHARE = 0.15  # of the edges per draw
+_FEWEST_AT_STAKE = 0.75  # selected edges; a near-empty count can have any R-hat
 _LEAST_DRAWS = 100  # with fewer in a chain, the diagnostics themselves are noise
-_FEW_EDGES = 3  # halves that differ in no more edges than this agree, however small the network
-_LEAST_JUDGED = 10  # selected edges; the count of a smaller component drifts without changing any finding
+_SPLITS = 12
 _ALL = "All components"
 
 
@@ -27,10 +31,13 @@ class Convergence:
     Attributes
     ----------
     counts
-        For all components together and for each: mean_edges per draw, selected edges, r_hat (rank-normalised,
-        split) and effective_draws (bulk). NaN where a count never changed.
+        For all components together and for each: the selected edges; the clear_changes to them
+        that a far longer run is expected to bring; mean_edges per draw, with its Monte Carlo
+        count_error; and that count's r_hat (rank-normalised, split) and effective_draws (bulk),
+        which are NaN where it never changed.
     agreement
-        The Jaccard index of the edges that each half of the chains selects (of the draws, with one chain).
+        Of the pairs that either half of the chains selects (of the draws, with one chain), the
+        share that both put in the same component.
     """
 
     converged: bool
@@ -39,68 +46,161 @@ class Convergence:
     agreement: float
 
 
+@dataclass(frozen=True)
+class _Reading:
+    """What some of the draws say of each candidate pair: its state, and its probability in each group."""
+
+    states: NDArray[np.intp]
+    presence: Floats
+
+
+@dataclass(frozen=True)
+class _Changes:
+    """The calls that an endless run is expected to change."""
+
+    clear: Floats  # in all, and then by component
+    at_threshold: float
+    specific_at_threshold: float
+
+
+class _Parts:
+    """The chains of a run, or the segments of its only chain."""
+
+    def __init__(self, result: Result) -> None:
+        posterior = result.posterior
+        self._membership, self._selection = posterior.membership, result.selection
+        # No half of the run selects a rarer pair.
+        candidates = np.flatnonzero(posterior.probability.sum(axis=1) >= LEAST_PRESENCE / 2)
+        parts = _independent_parts(posterior)
+        self._draws = np.array([sum(segment.draws for segment in part) for part in parts])
+        self._probabilities = [posterior.probability_in(part)[candidates] for part in parts]
+
+    def __len__(self) -> int:
+        return len(self._draws)
+
+    def read(self, chosen: NDArray[np.intp]) -> _Reading:
+        total = self._draws[chosen].sum()
+        first, *others = (self._probabilities[at] * (self._draws[at] / total) for at in chosen)
+        probability = sum(others, first)
+        calls = call_edges(probability, self._membership, self._selection)
+        states = np.zeros(probability.shape[0], np.intp)
+        states[calls.rows] = calls.states
+        return _Reading(states, probability @ self._membership.astype(float))
+
+
 def convergence(result: Result) -> Convergence:
-    trace = result.posterior.trace
+    parts, trace = _Parts(result), result.posterior.trace
     kept = trace.edges[:, trace.burn_in :]
-    selected = np.bincount(result.calls.states, minlength=kept.shape[2] + 1)[1:]
-    series = [kept.sum(axis=2), *np.moveaxis(kept, 2, 0)]
-    counts = pd.DataFrame(
-        [
-            (label, n, *_diagnose(x))
-            for label, n, x in zip((_ALL, *result.design.labels), (selected.sum(), *selected), series, strict=True)
-        ],
-        columns=["component", "selected", "mean_edges", "r_hat", "effective_draws"],
+    changes = _expected_changes(parts, result.design.membership)
+    counts = _counts(result, kept, changes.clear)
+    if kept.shape[1] < _LEAST_DRAWS or len(parts) < 2:
+        doubt = f"{counted(kept.shape[1], 'draw')} a chain are too few to tell"
+    else:
+        doubt = _changing_edges(counts) or _unsteady_count(counts)
+    verdict = (
+        f"Run longer before you rely on single edges: {doubt}."
+        if doubt
+        else _reassurance(len(result.calls.rows), changes)
     )
-    both, either = _overlap(result)
-    agreement = both / either if either else 1.0
-    halves = "the two halves of the " + ("chains" if len(kept) > 1 else "draws")
-    if kept.shape[1] < _LEAST_DRAWS:
-        doubts = [f"{counted(kept.shape[1], 'draw')} a chain are too few to tell"]
-    else:
-        doubts = _doubts(counts)
-        if agreement < LEAST_AGREEMENT and either - both > _FEW_EDGES:
-            doubts.append(f"{halves} agree on only {agreement:.0%} of the edges")
-    if doubts:
-        verdict = f"Run longer before you rely on single edges: {'; '.join(doubts)}."
-    elif either:
-        agreed = f"{halves} agree on {both:,} of {counted(either, 'edge')}"
-        verdict = f"The run was long enough: the main edge counts are steady, and {agreed}."
-    else:
-        verdict = f"The run was long enough: {halves} agree that there are no edges."
-    return Convergence(not doubts, verdict, counts, agreement)
+    return Convergence(not doubt, verdict, counts, _agreement(parts))
 
 
-def _diagnose(counts: np.ndarray) -> tuple[float, float, float]:
-    """Mean, R-hat and effective sample size of chains × draws."""
+def _independent_parts(posterior: Posterior) -> list[tuple[Segment, ...]]:
+    chains = sorted({segment.chain for segment in posterior.segments})
+    if len(chains) == 1:
+        return [(segment,) for segment in posterior.segments]
+    return [tuple(segment for segment in posterior.segments if segment.chain == chain) for chain in chains]
+
+
+def _expected_changes(parts: _Parts, membership: NDArray[np.bool_]) -> _Changes:
+    """Half of a run errs against the whole as the whole does against an endless run."""
+    n_states, is_specific = len(membership), membership.any(axis=1) & ~membership.all(axis=1)
+    whole, halves = parts.read(np.arange(len(parts))), _halves(len(parts))
+    clear_changes, tipped = np.zeros(n_states), np.zeros(2)
+    for chosen in halves:
+        half = parts.read(np.array(chosen))
+        changed = half.states != whole.states
+        clear = changed & (np.abs(half.presence - whole.presence).max(axis=1) >= CLEAR_SHIFT)
+        left, joined = (np.bincount(own.states[clear], minlength=n_states) for own in (whole, half))
+        clear_changes += np.r_[clear.sum(), (left + joined)[1:]] / len(halves)
+        tips, specific = changed & ~clear, is_specific[whole.states] | is_specific[half.states]
+        tipped += np.array([tips.sum(), (tips & specific).sum()]) / len(halves)
+    return _Changes(clear_changes, *tipped)
+
+
+def _halves(n_parts: int) -> list[tuple[int, ...]]:
+    """Both sides of some random splits, the same ones each time."""
+    rng = np.random.default_rng(0)
+    sides = (side for _ in range(_SPLITS) for side in np.array_split(rng.permutation(n_parts), 2))
+    return sorted({tuple(sorted(side)) for side in sides if len(side)})
+
+
+def _agreement(parts: _Parts) -> float:
+    if len(parts) < 2:
+        return 1.0
+    first, second = (parts.read(half).states for half in np.array_split(np.arange(len(parts)), 2))
+    either = (first > 0) | (second > 0)
+    return float((first == second)[either].mean()) if either.any() else 1.0
+
+
+def _counts(result: Result, kept: NDArray[np.int32], clear_changes: Floats) -> pd.DataFrame:
+    selected = np.bincount(result.calls.states, minlength=len(clear_changes))[1:]
+    series = [kept.sum(axis=2), *np.moveaxis(kept, 2, 0)]
+    edges = {"component": [_ALL, *result.design.labels], "selected": [selected.sum(), *selected]}
+    diagnostics = pd.DataFrame(
+        map(_diagnose, series), columns=["mean_edges", "r_hat", "effective_draws", "count_error"]
+    )
+    return pd.DataFrame(edges).join(diagnostics).assign(clear_changes=clear_changes)
+
+
+def _diagnose(counts: np.ndarray) -> tuple[float, float, float, float]:
+    """The mean of chains × draws, R-hat, the effective sample size and the mean's error."""
     if counts.shape[1] < 8 or np.ptp(counts) == 0:
-        return float(counts.mean()) if counts.size else np.nan, np.nan, np.nan
+        return float(counts.mean()) if counts.size else np.nan, np.nan, np.nan, np.nan
     values, half = counts.astype(float), counts.shape[1] // 2
-    compared = values if len(values) > 1 else values[:, : 2 * half].reshape(2, half)
+    split = values[:, : 2 * half].reshape(len(values), 2, half)
+    means = split.mean(axis=2)
+    standard_error = means.std(ddof=1) / np.sqrt(means.size)
+    early, late = means.mean(axis=0)
+    error = max(standard_error, abs(late - early) / 2)  # a drift of all chains does not average out
     with np.errstate(divide="ignore", invalid="ignore"):  # a chain that never moved has no variance
-        return values.mean(), float(array_stats.rhat(compared)), float(array_stats.ess(values))
+        r_hat = array_stats.rhat(values if len(values) > 1 else split[0])
+        return values.mean(), float(r_hat), float(array_stats.ess(values)), error
 
 
-def _doubts(counts: pd.DataFrame) -> list[str]:
-    judged = counts[counts["selected"] >= _LEAST_JUDGED]
-    if (judged["r_hat"] > LARGEST_R_HAT).any():
-        worst = judged.sort_values("r_hat", ascending=False).iloc[0]
-        return [f"the chains disagree on the number of edges in '{worst['component']}' (R-hat {worst['r_hat']:.2f})"]
-    if (judged["effective_draws"] < LEAST_EFFECTIVE_DRAWS).any():
-        worst = judged.sort_values("effective_draws").iloc[0]
-        return [
-            f"the number of edges in '{worst['component']}' rests on {worst['effective_draws']:.0f} effective draws"
-        ]
-    return []
+def _changing_edges(counts: pd.DataFrame) -> str:
+    shares = np.where(counts.index == 0, _CHANGING_SHARE, _CHANGING_SHARE_OF_COMPONENT)
+    excess = counts["clear_changes"] / np.maximum(shares * counts["selected"], _FEWEST_CHANGES)
+    if excess.max() <= 1:
+        return ""
+    worst = counts.iloc[int(excess.argmax())]
+    changes = max(1, round(worst["clear_changes"]))
+    if worst.name == 0:
+        return f"it may change about {changes:,} of {counted(worst['selected'], 'edge')}"
+    return f"it may change about {counted(changes, 'edge')} of '{worst['component']}', which has {worst['selected']:,}"
 
 
-def _overlap(result: Result) -> tuple[int, int]:
-    """How many pairs both halves of the run select, and how many either does."""
-    posterior = result.posterior
-    ordered = tuple(sorted(posterior.segments, key=lambda segment: segment.chain))
+def _unsteady_count(counts: pd.DataFrame) -> str:
+    """This also catches a drift that all chains share, which no split of the chains shows."""
+    relative_error = counts["count_error"] / counts["mean_edges"]
+    at_stake = relative_error * np.minimum(counts["selected"], counts["mean_edges"])
+    matters = (relative_error > _COUNT_ERROR_SHARE) & (at_stake > _FEWEST_AT_STAKE)
+    unsteady = counts[matters & (counts["r_hat"] > LARGEST_R_HAT)]
+    if unsteady.empty:
+        return ""
+    worst = unsteady.sort_values("r_hat", ascending=False).iloc[0]
+    return f"the number of edges in '{worst['component']}' has not settled (R-hat {worst['r_hat']:.2f})"
 
-    def selected(segments: tuple[Segment, ...]) -> set[int]:
-        return set(call_edges(posterior.probability_in(segments), posterior.membership, result.selection).rows.tolist())
 
-    middle = len(ordered) // 2
-    first, second = selected(ordered[:middle] or ordered), selected(ordered[middle:])
-    return len(first & second), len(first | second)
+def _reassurance(selected: int, changes: _Changes) -> str:
+    clear, tipping, specific = map(round, (changes.clear[0], changes.at_threshold, changes.specific_at_threshold))
+    if not selected:
+        outlook = "also find no edges"
+    elif clear:
+        outlook = f"change about {clear:,} of {counted(selected, 'edge')}"
+    else:
+        outlook = "change no edge"
+    aside = f", apart from about {tipping:,} at the selection threshold" if tipping else ""
+    if specific:
+        aside += f" ({specific:,} of them specific)"
+    return f"The run was long enough: a longer one would {outlook}{aside}."

@@ -45,7 +45,10 @@ def diagnostic_notes(counts: pd.DataFrame, look_alikes: pd.DataFrame) -> list[st
     unsteady = components[(components["selected"] > 0) & (components["r_hat"] > LARGEST_R_HAT)]
     if len(unsteady):
         names = "; ".join(unsteady["component"]) if len(unsteady) <= _MOST_NAMED else f"{len(unsteady)} components"
-        notes.append(f"Tentative, because the chains disagree on the number of edges: {names}.")
+        notes.append(
+            "Edges near the selection threshold may come and go with the seed, "
+            f"where the chains differ on the number of edges: {names}."
+        )
     if len(look_alikes):
         cases = counted(len(look_alikes), "case")
         notes.append(f"In {cases} a feature is tied to one of several look-alikes, and the data cannot say which.")

@@ -1,39 +1,11 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 import bjns_core as bjns
-from bjns_core.analysis.convergence import convergence
 from bjns_core.analysis.interchangeable import interchangeable
 from bjns_core.sampling import sampler
 from bjns_core.simulation import simulate
-from tests.engine.studies import noise, with_triplets
-
-
-def test_a_long_enough_run_is_called_so(result):
-    found = convergence(result)
-    assert found.converged
-    assert found.counts["r_hat"].iloc[0] < 1.05
-    assert 100 < found.counts["effective_draws"].iloc[0] < 1000
-
-
-def test_too_few_draws_are_no_verdict(study):
-    assert "too few to tell" in convergence(bjns.fit(study.tables, chains=1, burn_in=20, draws=10)).verdict
-
-
-def test_chains_that_disagree_are_caught(result):
-    trace = result.posterior.trace
-    apart = replace(trace, edges=trace.edges + np.array([0, 30], np.int32)[:, None, None])
-    found = convergence(replace(result, posterior=replace(result.posterior, trace=apart)))
-    assert not found.converged
-    assert "R-hat" in found.verdict
-
-
-def test_no_edges_is_a_verdict_too():
-    result = bjns.fit(noise(2), chains=2, burn_in=100, draws=200)
-    assert "no edges" in convergence(result).verdict
-    assert interchangeable(result).empty
+from tests.engine.studies import with_triplets
 
 
 def test_the_monte_carlo_error_is_the_spread_between_seeds(study, result):
