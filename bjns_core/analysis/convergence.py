@@ -114,7 +114,8 @@ def _independent_parts(posterior: Posterior) -> list[tuple[Segment, ...]]:
 
 def _expected_changes(parts: _Parts, membership: NDArray[np.bool_]) -> _Changes:
     """Half of a run errs against the whole as the whole does against an endless run."""
-    n_states, is_specific = len(membership), membership.any(axis=1) & ~membership.all(axis=1)
+    n_states, n_groups = membership.shape
+    is_specific = np.isin(membership.sum(axis=1), range(1, n_groups))
     whole, halves = parts.read(np.arange(len(parts))), _halves(len(parts))
     clear_changes, tipped = np.zeros(n_states), np.zeros(2)
     for chosen in halves:
