@@ -5,6 +5,7 @@ again resumes.
 """
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -71,7 +72,8 @@ def true_networks(condition: Condition, rng: np.random.Generator) -> Networks:
     for i, j in rng.choice(FEATURES, (15, 2), replace=False):
         if not shared[i, j]:
             last[i, j] = last[j, i] = strength(0.3, 0.45)
-    cells = [(f"arm {arm}", f"visit {visit}") for arm in range(condition.arms) for visit in range(condition.visits)]
+    numbers = product(range(condition.arms), range(condition.visits))
+    cells = [(f"arm {arm}", f"visit {visit}") for arm, visit in numbers]
     arms, visits = zip(*cells, strict=True)
     return Networks(
         names=tuple(map(", ".join, cells)),
@@ -95,7 +97,8 @@ def paired_study(condition: Condition, seed: int, *, linked: bool = True) -> tup
         ids = np.where(is_new, k * n + np.arange(n), ids)
         own = effects.repeat(condition.repeats, axis=0)
         white = np.sqrt(share) * own + np.sqrt(1 - share) * rng.normal(size=own.shape)
-        tables[name] = pd.DataFrame(white @ linalg.inv(linalg.sqrtm(precision)), columns=networks.features.index)
+        root_covariance = linalg.inv(linalg.sqrtm(precision))
+        tables[name] = pd.DataFrame(white @ root_covariance, columns=networks.features.index)
         subjects[name] = (ids if linked else k * n + np.arange(n)).repeat(condition.repeats)
     return make_groups(tables, subjects=subjects, factors=networks.factors), networks.truth()
 

@@ -48,7 +48,7 @@ class Convergence:
 
 @dataclass(frozen=True)
 class _Reading:
-    """What some of the draws say of each candidate pair: its state, and its probability in each group."""
+    """What some draws say of each candidate pair: its state, and its probability by group."""
 
     states: NDArray[np.intp]
     presence: Floats
@@ -109,7 +109,7 @@ def _independent_parts(posterior: Posterior) -> list[tuple[Segment, ...]]:
     chains = sorted({segment.chain for segment in posterior.segments})
     if len(chains) == 1:
         return [(segment,) for segment in posterior.segments]
-    return [tuple(segment for segment in posterior.segments if segment.chain == chain) for chain in chains]
+    return [tuple(own for own in posterior.segments if own.chain == chain) for chain in chains]
 
 
 def _expected_changes(parts: _Parts, membership: NDArray[np.bool_]) -> _Changes:
@@ -178,7 +178,8 @@ def _changing_edges(counts: pd.DataFrame) -> str:
     changes = max(1, round(worst["clear_changes"]))
     if worst.name == 0:
         return f"it may change about {changes:,} of {counted(worst['selected'], 'edge')}"
-    return f"it may change about {counted(changes, 'edge')} of '{worst['component']}', which has {worst['selected']:,}"
+    component = f"'{worst['component']}', which has {worst['selected']:,}"
+    return f"it may change about {counted(changes, 'edge')} of {component}"
 
 
 def _unsteady_count(counts: pd.DataFrame) -> str:
@@ -194,7 +195,8 @@ def _unsteady_count(counts: pd.DataFrame) -> str:
 
 
 def _reassurance(selected: int, changes: _Changes) -> str:
-    clear, tipping, specific = map(round, (changes.clear[0], changes.at_threshold, changes.specific_at_threshold))
+    clear = round(changes.clear[0])
+    tipping, specific = round(changes.at_threshold), round(changes.specific_at_threshold)
     if not selected:
         outlook = "also find no edges"
     elif clear:

@@ -32,7 +32,7 @@ def uncalibrated(groups: Groups) -> Calibration:
 class Calibrator:
     """Takes `steps` steps for all chains together, and settles on the average of the later half.
 
-    φ is kept as groups × groups: φ_kk within each group, and φ_kl from the subjects that two groups share.
+    φ is groups × groups: φ_kk within a group, and φ_kl from the subjects that two groups share.
     `current` has the former and `pairing` the latter, which is measured only if it is not given.
     """
 

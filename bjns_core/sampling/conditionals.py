@@ -68,7 +68,7 @@ def _sums(target: Target, scratch: Scratch, state: int) -> tuple[Lanes, Lanes]:
 
 @inlined
 def add_contrasts(target: Target, scratch: Scratch) -> None:
-    """In a paired design, b_k gains v Σ_l E_kl b_l / a_l. The gains cancel in the sum over all groups."""
+    """In a paired design, b_k gains v Σ_l E_kl b_l / a_l. Over all groups the gains cancel."""
     n_groups = len(target.weight)
     inverse_variance = repeat(0.0)
     for k in range(n_groups):

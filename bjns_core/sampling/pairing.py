@@ -1,4 +1,4 @@
-"""Paired designs: what subjects with samples in several groups mean for the evidence (docs/method.md)."""
+"""Paired designs: the evidence of subjects with samples in several groups (docs/method.md)."""
 
 from collections import defaultdict
 
@@ -20,8 +20,9 @@ def paired_samples(groups: Groups) -> list[NDArray[np.intp]]:
 
 
 def terms_between_groups(residuals: list[Singles], subjects: list[NDArray[np.intp]]) -> Floats:
-    """φ_kl = Σ [(e_t·e_u)² − Σ_i e_ti² e_ui²] / (n_k p (p − 1)), over one subject's t in k and u in l ≠ k.
+    """φ_kl = Σ [(e_t·e_u)² − Σ_i e_ti² e_ui²] / (n_k p (p − 1)), for t in k and u in l ≠ k.
 
+    The sum is over the samples t and u of one subject.
     `residuals` holds each group's e as samples × features, and `subjects` is from `paired_samples`.
     """
     sizes = np.array([len(own) for own in residuals])
@@ -41,7 +42,7 @@ def terms_between_groups(residuals: list[Singles], subjects: list[NDArray[np.int
 def contrast_weights(weight: Floats, within: Floats, pairing: Floats) -> Floats:
     """E: what differences between the groups weigh beyond m_k. Each of its rows sums to 0.
 
-    m_k discounts the error that paired groups have in common, but that error cancels in a difference.
+    m_k discounts the error that paired groups have in common, but it cancels in a difference.
     `within` holds φ_kk, and `pairing` φ_kl with a diagonal of 0.
     """
     dispersion = within + pairing.sum(axis=1)
@@ -51,7 +52,8 @@ def contrast_weights(weight: Floats, within: Floats, pairing: Floats) -> Floats:
     covariance = between + np.diag(weight - between.sum(axis=1))
     root_weights = np.sqrt(np.outer(weight, weight))
     variances, directions = np.linalg.eigh(covariance / root_weights)
-    # No difference counts as surer than between independent groups: some features carry no mark of their subject.
+    # No difference counts as surer than between independent groups, because some features carry
+    # no mark of their subject.
     if_independent = (within / dispersion) @ directions**2
     gains = 1 / np.maximum(variances, if_independent) - 1
     return root_weights * ((directions * gains) @ directions.T)

@@ -141,7 +141,7 @@ class Sampler:
         apply_calibration(target, correlation, groups.sizes, self._calibration, pairing)
 
     def _pilot(self, groups: Groups, correlation: Singles) -> Calibrator:
-        """Calibrate on one extra chain. It depends on no draw, so a continued run repeats it exactly."""
+        """Calibrate on an extra chain. It depends on no draw, so a continued run repeats it."""
         chain = Chain(self._target, len(self._chains), self._seed, PILOT_STEPS * ROUND)
         calibrator = Calibrator(groups, self._design, PILOT_STEPS)
         for _ in self._steps(calibrator, [chain], correlation):
@@ -157,7 +157,8 @@ class Sampler:
             return calibrator.dispersion(chain.network) if calibrator.wants_dispersion else None
 
         def apply() -> None:
-            apply_calibration(self._target, correlation, self._groups.sizes, calibrator.current, calibrator.pairing)
+            calibration, sizes = calibrator.current, self._groups.sizes
+            apply_calibration(self._target, correlation, sizes, calibration, calibrator.pairing)
 
         calibrator.begin(chains[0].network)
         apply()

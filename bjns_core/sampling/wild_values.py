@@ -1,4 +1,4 @@
-"""Finding single wild values, and replacing each by what correlated features predict (docs/method.md)."""
+"""Replacing single wild values by what correlated features predict (docs/method.md)."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,14 +24,14 @@ _FALSE_TAILS = 0.01  # the chance that a tail of unrelated values seems to go wi
 
 
 def capped(values: Floats) -> Floats:
-    """Values within about ten robust standard deviations, so that none outweighs the rest of its feature."""
+    """Values within about ten robust standard deviations, so that none outweighs its feature."""
     median, spread = _median_and_spread(values)
     reach = np.where(spread > 0, _CAP * _limit(len(values)) * spread, np.inf)
     return values.clip(median - reach, median + reach)
 
 
 def without_wild_values(groups: list[Floats]) -> list[Floats]:
-    """Each group's samples × features, with every value moved to its prediction as far as it is wild."""
+    """Each group's samples × features. A value moves to its prediction as far as it is wild."""
     ends = np.cumsum([len(values) for values in groups])[:-1]
     medians, spreads = zip(*map(_median_and_spread, groups), strict=True)
     scores = np.vstack(list(map(_scores, groups, medians, spreads)))
@@ -62,7 +62,7 @@ def _ramp(values: Singles, start: float, end: float) -> Singles:
 
 
 def _in_real_tail(scores: Singles, extreme: Mask) -> Mask:
-    """Extreme values whose samples, taken together, stand out in another feature, as a drug's users do."""
+    """Extreme values whose samples together stand out in another feature, as a drug's users do."""
     ordinary = scores.clip(-_ORDINARY_SCORE, _ORDINARY_SCORE)
     ordinary -= ordinary.mean(axis=0)
     ordinary /= np.maximum(ordinary.std(axis=0), 1)
@@ -78,7 +78,7 @@ def _in_real_tail(scores: Singles, extreme: Mask) -> Mask:
 
 
 def _predicted(scores: Singles, wanted: Mask) -> Singles:
-    """The features with a `wanted` value, each by ridge regression on those most correlated with it.
+    """Each feature with a `wanted` value, by ridge regression on those most correlated with it.
 
     A sample is left out of its own prediction, so two values that are wild by coincidence do not
     bear each other out.
@@ -103,7 +103,7 @@ def _predicted(scores: Singles, wanted: Mask) -> Singles:
 
 
 def _remoteness(values: Singles) -> Singles:
-    """The distance from the median over its limit, which is wider on a skewed feature's long side."""
+    """The distance from the median over its limit, which is wider on a skewed side."""
     median, below, above = _median_and_sides(values)
     spread = np.maximum(np.where(values < median, below, above), (below + above) / 2)
     limit = _limit(len(values)) * spread
@@ -131,4 +131,5 @@ def _median_and_sides(values: Floats | Singles) -> tuple[Floats, Floats, Floats]
     median = (ordered[(n - 1) // 2] + ordered[n // 2]) / 2
     beyond = max(1, int(_TAIL * n))
     normal_score = ndtri((n - beyond - 0.375) / (n + 0.25))  # Blom's
-    return median, (median - ordered[beyond]) / normal_score, (ordered[-1 - beyond] - median) / normal_score
+    low, high = ordered[beyond], ordered[-1 - beyond]
+    return median, (median - low) / normal_score, (high - median) / normal_score
