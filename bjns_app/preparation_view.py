@@ -11,7 +11,8 @@ from bjns_app.preparation_state import adopt
 from bjns_app.workspace import Workspace
 from bjns_core.figures.preparation import distributions_chart, missingness_chart, pca_chart
 from bjns_core.groups import Groups
-from bjns_core.preparation import Prepared, Recipe
+from bjns_core.preparation import Caution, Prepared, Recipe
+from bjns_core.preparation.warnings import first_and_folded
 from bjns_core.text import counted, markdown
 
 _VIEWS = ("PCA", "Distributions", "Missing values", "Features set aside", "Samples left out")
@@ -33,11 +34,20 @@ def show_offer(workspace: Workspace, offer: str | None, remedy: Recipe | None, *
 
 
 def show_warnings(workspace: Workspace, prepared: Prepared) -> None:
-    for position, caution in enumerate(prepared.warnings):
-        message, offer = st.columns([5, 1], vertical_alignment="center")
-        message.warning(markdown(caution.message), icon=":material/warning:")
-        with offer:
-            show_offer(workspace, caution.offer, caution.remedy, key=f"{caution.kind}.{position}")
+    first, folded = first_and_folded(prepared.warnings)
+    for position, caution in enumerate(first):
+        _show_warning(workspace, caution, position)
+    if folded:
+        with st.expander(counted(len(folded), "more warning")):
+            for position, caution in enumerate(folded, len(first)):
+                _show_warning(workspace, caution, position)
+
+
+def _show_warning(workspace: Workspace, caution: Caution, position: int) -> None:
+    message, offer = st.columns([5, 1], vertical_alignment="center")
+    message.warning(markdown(caution.message), icon=":material/warning:")
+    with offer:
+        show_offer(workspace, caution.offer, caution.remedy, key=f"{caution.kind}.{position}")
 
 
 def show_steps(prepared: Prepared) -> None:

@@ -166,8 +166,7 @@ def _say_what_was_prepared(prepared: "Prepared") -> None:
     steps = [f"  {step.title}: {step.summary}" for step in prepared.steps]
     read = [*describe(prepared.study), *prepared.study.source.notes]
     typer.echo(printable("\n".join([*read, "", "Preparation", *steps, f"  Groups: {sizes}", ""])))
-    for caution in prepared.warnings:
-        note(printable(f"Warning: {caution.message}"))
+    preparing.say_warnings(prepared)
 
 
 def _say_what_was_found(result: "Result") -> None:

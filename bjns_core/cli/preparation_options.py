@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from bjns_core.cli.common import note
 from bjns_core.errors import InputError, quoted
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from bjns_core.preparation import Recipe
+    from bjns_core.preparation import Prepared, Recipe
     from bjns_core.preparation.recipe import LevelRule
     from bjns_core.study import Study
 
@@ -130,6 +131,21 @@ def make_recipe(
         subject_from_values=subject_from_values,
         curved=tuple(curved or ()),
     )
+
+
+def say_warnings(prepared: Prepared) -> None:
+    """The most harmful ones with the options that mend them, and the others by kind."""
+    from bjns_core.preparation.warnings import first_and_folded
+    from bjns_core.preparation.warnings.options import remedy_in_words
+    from bjns_core.text import counted, printable
+
+    first, folded = first_and_folded(prepared.warnings)
+    for caution in first:
+        remedy = remedy_in_words(caution, prepared.recipe)
+        note(printable(f"Warning: {caution.message}" + (f"\n  {remedy}" if remedy else "")))
+    if folded:
+        kinds = ", ".join(dict.fromkeys(caution.kind for caution in folded))
+        note(f"The report has {counted(len(folded), 'more warning')}: {kinds}.")
 
 
 def _level_rule(samples: pd.DataFrame, text: str) -> LevelRule:

@@ -14,6 +14,8 @@ from bjns_core.export.methods import CITATION, departures, methods_paragraph
 from bjns_core.export.templates import render
 from bjns_core.figures.chart import Chart
 from bjns_core.figures.to_plotly import PLOTLY_CONFIG, to_plotly
+from bjns_core.preparation.warnings import first_and_folded
+from bjns_core.preparation.warnings.options import remedy_in_words
 from bjns_core.reading import describe
 from bjns_core.result import Result
 from bjns_core.tables.diagnostics import diagnostic_notes
@@ -81,6 +83,8 @@ def report_html(
             "notes": diagnostic_notes(tables["convergence"], tables["interchangeable"]),
             "caution": PUBLISHED_WARNING if result.settings.model == "published" else "",
             "read": [] if prepared is None else describe(prepared.study),
+            "warnings": first_and_folded(() if prepared is None else prepared.warnings),
+            "remedy": remedy_in_words,
             "groups": _groups(result),
             "departures": departures(result),
             "tests": [(test, describe_test(test)) for test in result.tests],

@@ -8,7 +8,7 @@ from bjns_core.figures.chart import Axis, Bars, Chart, ColourScale, Line, Panel,
 from bjns_core.figures.colours import INK, OTHER, PALETTE, SPECTRUM, group_colours
 from bjns_core.preparation import Prepared
 from bjns_core.preparation.facts import as_numbers, fact, in_natural_order, is_numeric, stated
-from bjns_core.preparation.sample_cautions import outlying_samples
+from bjns_core.preparation.warnings.outliers import suspect_samples
 from bjns_core.text import shortened
 
 _BINS = np.linspace(-4, 4, 41)
@@ -164,9 +164,9 @@ def pca_chart(prepared: Prepared, colour_by: str | None = None) -> Chart:
         marks = [points(labels.isin([name]), name, colour) for name, colour in group_colours(order).items()]
     if not coloured.all():
         marks.insert(0, points(~coloured, "Other" if labels[~coloured].notna().any() and not scale else "No value"))
-    if outlying := outlying_samples(prepared.groups):
+    if outlying := suspect_samples(prepared):
         across, up = scores[labels.index.get_indexer(pd.Index(outlying))].T
-        marks.append(Points(across, up, colour=INK, size=16, symbol="ring", name="Far from its group", hover=outlying))
+        marks.append(Points(across, up, colour=INK, size=16, symbol="ring", name="Unlike its group", hover=outlying))
     x, y = (Axis(f"Principal component {k + 1} ({share:.1%})") for k, share in enumerate(shares))
     return Chart("PCA of the samples", [Panel(marks, x=x, y=y)], height=380, colour_scale=scale)
 

@@ -39,7 +39,7 @@ def near_copies(scores: Values) -> Positions | None:
         if _beyond_chance(by_chance.min(axis=1)):
             samples, ranks = np.nonzero(by_chance < _LINKED)
             links = coo_array((np.ones(len(samples)), (samples, neighbours[samples, ranks])), shape=(n, n))
-            return connected_components(links, directed=False)[1]
+            return connected_components(links, directed=False)[1] if len(samples) else None
     return None
 
 

@@ -20,7 +20,7 @@ from bjns_core.text import counted
 
 BATCH_WORDS = {"batch", "plate", "site", "centre", "center", "cohort", "instrument", "operator", "cage", "litter"}
 _MEASURE_WORDS = {"order", "position", "size", "distance"}
-_SAMPLES_PER_PIECE, _MOST_PIECES = 30, 12
+_MOST_PIECES = 12
 AFFORDABLE = 0.15  # of a group's samples; the fit counts them all, so spending many more would overstate its evidence
 
 
@@ -90,7 +90,7 @@ def covariate_of(samples: pd.DataFrame, recipe: Recipe, name: str, ids: pd.Index
 
 def _spline(numbers: Values) -> Values:
     """Cubic B-splines with knots at quantiles; more samples afford more of them."""
-    pieces = int(np.clip(len(numbers) // _SAMPLES_PER_PIECE, 1, _MOST_PIECES))
+    pieces = int(np.clip(round(np.sqrt(len(numbers)) / 2), 1, _MOST_PIECES))
     knots = np.unique(np.quantile(numbers, np.linspace(0, 1, pieces + 1)))
     if len(knots) < 2:
         return np.empty((len(numbers), 0))

@@ -1,5 +1,6 @@
 """Which samples take part, and in which group."""
 
+import shlex
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,6 +40,22 @@ class Grouping:
     def codes(self) -> NDArray[np.intp]:
         """The position of each kept sample's group."""
         return np.repeat(np.arange(len(self.sizes)), self.sizes)
+
+
+def check_not_features(study: Study, recipe: Recipe) -> None:
+    """Refuse a chosen column that the reader took for a feature, as it does a score with decimals."""
+    for column in (*recipe.groups, *recipe.covariates, recipe.subject):
+        if column in study.values.columns and column not in study.samples.columns:
+            message = (
+                f"'{column}' was read as a feature, not as a fact about the samples. "
+                f"To change that, name it as a fact (--fact {shlex.quote(str(column))})."
+            )
+            if column in recipe.groups and (count := study.values[column].nunique()) > MAX_GROUPS:
+                message += (
+                    f" Even so, a score with {count:,} different values cannot be groups. Use it as a covariate, "
+                    "or add a column that divides it into a few levels."
+                )
+            raise InputError(message)
 
 
 def group_samples(study: Study, recipe: Recipe) -> Grouping:

@@ -10,18 +10,17 @@ from bjns_core.blas import one_blas_thread
 from bjns_core.errors import InputError
 from bjns_core.groups import Groups, make_groups
 from bjns_core.preparation.covariates import Adjustment, adjust, adjustment_for, covariate_of
-from bjns_core.preparation.feature_cautions import feature_cautions
 from bjns_core.preparation.filters import Filtered, filter_features
 from bjns_core.preparation.gaps.constants import find_constants
-from bjns_core.preparation.grouping import Grouping, check_groups, group_samples
+from bjns_core.preparation.grouping import Grouping, check_groups, check_not_features, group_samples
 from bjns_core.preparation.imputation import impute
 from bjns_core.preparation.measurements import Measurements, Values, measurements_of
 from bjns_core.preparation.normalisation import normalise
 from bjns_core.preparation.outcome import Prepared, Step
 from bjns_core.preparation.recipe import Recipe
-from bjns_core.preparation.sample_cautions import sample_cautions
 from bjns_core.preparation.subjects import subjects_from_values, subjects_of
 from bjns_core.preparation.transforms import transform
+from bjns_core.preparation.warnings import Examined, cautions
 from bjns_core.study import Study
 from bjns_core.text import counted
 
@@ -41,6 +40,7 @@ def prepare(study: Study, recipe: Recipe) -> Prepared:
     """
     if not isinstance(study, Study) or not isinstance(recipe, Recipe):
         raise InputError("Give what `read_study` returns and a `Recipe`, as in prepare(study, Recipe('diagnosis')).")
+    check_not_features(study, recipe)
     grouping = group_samples(study, recipe)
     subjects = subjects_of(study.samples, recipe, grouping.ids)
     check_groups(study, recipe, grouping)
@@ -53,11 +53,12 @@ def prepare(study: Study, recipe: Recipe) -> Prepared:
     filtered = filter_features(study, recipe, grouping, measurements)
     logged = measurements.logged[filtered.kept]
     values, completing = _normalised_and_filled(recipe, measurements, filtered, adjustment)
-    values, transformed = transform(values, recipe.transform, grouping, logged, measurements.logged_tables)
-    values, adjusted = adjust(values, adjustment)
+    unadjusted, transformed = transform(values, recipe.transform, grouping, logged, measurements.logged_tables)
+    values, adjusted = adjust(unadjusted, adjustment)
 
     table = pd.DataFrame(values, index=grouping.ids, columns=study.values.columns[filtered.kept])
-    flattened = table.columns[_has_no_spread(values, grouping)]
+    varying = ~_has_no_spread(values, grouping)
+    flattened = table.columns[~varying]
     table = table.drop(columns=flattened)
     reasons = filtered.reasons.mask(study.values.columns.isin(flattened), "Constant in a group once prepared").dropna()
     if recipe.subject_from_values:
@@ -83,8 +84,8 @@ def prepare(study: Study, recipe: Recipe) -> Prepared:
         left_out=grouping.left_out,
         warnings=(),
     )
-    about_samples = sample_cautions(prepared, grouping, covariates, (adjustment.spent / grouping.sizes).max())
-    return replace(prepared, warnings=(*about_samples, *feature_cautions(prepared, measurements)))
+    examined = Examined(prepared, measurements, adjustment, unadjusted[:, varying])
+    return replace(prepared, warnings=cautions(examined))
 
 
 def _normalised_and_filled(

@@ -12,10 +12,10 @@ from bjns_core.study import Study
 
 _OUTCOME = {"diagnosis", "disease", "status", "group", "groups", "class", "label", "condition", "treatment"}
 _DESIGN = {"factor", "phenotype", "genotype", "diet", "case", "tissue", "variable"}
-_SEX = {"sex", "gender"}
+SEX_WORDS = {"sex", "gender"}
 _SUBJECT = {"subject", "participant", "patient", "individual", "donor", "person", "volunteer", "animal", "mouse", "rat"}
 _IDENTIFYING = {"id", "no", "nr", "number", "code", "name", "identifier", "host", "study", "characteristics"}
-_PERSONAL = {"age", "bmi", "weight", "smoking", "smoker", "antibiotics", "medication", "fasting"} | _SEX
+_PERSONAL = {"age", "bmi", "weight", "smoking", "smoker", "antibiotics", "medication", "fasting"} | SEX_WORDS
 _TECHNICAL = BATCH_WORDS | {"order", "injection", "run", "replicate", "rep", "well", "volume", "unit", "date", "qc"}
 
 
@@ -55,7 +55,7 @@ def _merit_as_groups(column: str, labels: pd.Series) -> float:
     counts = labels.value_counts()
     named = words(column)
     numeric = is_numeric(labels)
-    if not 2 <= len(counts) <= MAX_GROUPS or counts.max() < 2 or (numeric and named & (_PERSONAL - _SEX)):
+    if not 2 <= len(counts) <= MAX_GROUPS or counts.max() < 2 or (numeric and named & (_PERSONAL - SEX_WORDS)):
         return 0
     large = counts[counts >= MIN_GROUP_SIZE]
     fitted = large.sum() / len(labels) if len(large) >= 2 else 0

@@ -154,5 +154,5 @@ def _remark_on_marks(layout: Layout, kinds: Kinds, remarks: Remarks) -> None:
     ]:
         remarks.warnings.append(
             f"In {layout.grid.origin}, {quoted(high)} is out of range, not absent. It was read as missing, "
-            "and imputation takes a missing value for a low one."
+            "and imputation takes a missing value for a low or a lost one."
         )

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 import bjns_core as bjns
-from tests.preparation.studies import raw_study
+from tests.preparation.studies import many_pitfalls, raw_study
 
 
 @pytest.fixture
@@ -87,3 +87,15 @@ def test_an_opened_analysis_sets_the_page_and_stays_current_until_a_change(app, 
     app.select("Subject", "(none)")
     expect(page.get_by_text("come from 276 subjects")).to_be_visible()
     expect(app.go("networks").get_by_text("Out of date")).to_be_visible()
+
+
+def test_three_warnings_are_shown_and_their_offers_bring_up_the_rest(app):
+    page = app.open("data")
+    app.upload(many_pitfalls())
+    expect(app.button("Next: Model")).to_be_visible()
+    app.select("Subject", "(none)")
+    expect(page.get_by_text("1 more warning")).to_be_visible()
+    expect(page.get_by_text("Near-duplicates")).to_be_hidden()
+    app.button("Adjust for it").click()
+    expect(page.get_by_text("Adjusted 30 features for 'batch'")).to_be_visible()
+    expect(page.get_by_text("Near-duplicates")).to_be_visible()

@@ -33,6 +33,15 @@ def chained_study(*, n=200, p=30, seed=0, **facts):
     return study
 
 
+def many_pitfalls():
+    """With four warnings: an unused subject column, batches, dilution and twins."""
+    rng, rows = np.random.default_rng(1), np.arange(160)
+    study = chained_study(n=160, batch=rows % 4, patient=rows // 2)
+    study.values[:] *= np.exp(0.6 * rng.normal(size=(4, 30))[rows % 4] + 0.8 * rng.normal(size=(160, 1)))
+    study.values["f01"] = 2 * study.values["f00"]
+    return study
+
+
 def false_edges(prepared):
     """Of a fit of a `chained_study`: the edges that join no neighbours, and the specific ones."""
     edges = fit(prepared, "auto", chains=2, burn_in=150, draws=200, threads=1).edges

@@ -107,6 +107,15 @@ def test_a_subject_in_two_groups_is_named():
     assert "1 subject ('0')" in caution(prepared, "subjects").message
 
 
+def test_a_paired_design_needs_no_warning_but_subjects_numbered_anew_do():
+    who = np.arange(80) % 40
+    assert by_group(raw_study(who=who, sex=who % 2), subject="who").warnings == ()
+    assert (
+        "more than one 'sex'"
+        in caution(by_group(raw_study(who=who, sex=np.arange(80) % 3 == 0), subject="who"), "subjects").message
+    )
+
+
 @pytest.mark.parametrize(
     "column", [np.arange(80) * 1.5, ["x"] * 36 + ["y"] * 44, ["x"] * 40 + ["y"] * 40, [f"b{i // 8}" for i in range(80)]]
 )
