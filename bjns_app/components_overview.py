@@ -6,29 +6,33 @@ from bjns_app.charts import show
 from bjns_app.components_diagnostics import convergence_verdict
 from bjns_app.components_tables import open_edges
 from bjns_app.differences_shuffle import shuffle_button
-from bjns_app.navigation import link
+from bjns_app.verdicts import offer_verdicts
 from bjns_app.workspace import Workspace
 from bjns_core.figures.components import component_chart
 from bjns_core.result import Result
-from bjns_core.tables.headline import PUBLISHED_WARNING, all_shared, findings, headline
+from bjns_core.tables.headline import PUBLISHED_WARNING, about_model, about_verdicts, all_shared, headline
 from bjns_core.text import markdown
 
 
 def overview(workspace: Workspace, result: Result, class_column: str | None) -> None:
     words, picture = st.columns([1, 2], gap="medium")
+    verdicts, model = workspace.derived(result, "findings", lambda: (about_verdicts(result), about_model(result)))
     with words:
         st.markdown(f"#### {markdown(headline(result))}", anchors=False)
-        lines = workspace.derived(result, "findings", lambda: findings(result))
-        st.markdown("\n".join(f"- {markdown(line)}" for line in lines))
+        st.markdown(_bullets(verdicts))
         if result.settings.model == "published":
             st.warning(PUBLISHED_WARNING)
-        if all_shared(result):
-            link("differences", "Test for differences")
+        offer_verdicts(workspace, result)
         convergence_verdict(workspace, result)
-        if not all_shared(result):  # with no specific edge there is nothing to hold against chance
-            shuffle_button(workspace, result)
     with picture:
         chart = workspace.derived(
             result, "components.chart", lambda: component_chart(result, class_column), key=class_column
         )
         show(chart, key="component-chart", width=830, on_click=open_edges)
+        st.markdown(_bullets(model))
+        if not all_shared(result):  # with no specific edge there is nothing to hold against chance
+            shuffle_button(workspace, result)
+
+
+def _bullets(lines: list[str]) -> str:
+    return "\n".join(f"- {markdown(line)}" for line in lines)

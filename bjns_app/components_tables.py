@@ -1,7 +1,6 @@
 """The Components page's tables: the edges, and their counts by class."""
 
 import secrets
-from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -12,8 +11,9 @@ from bjns_app.downloads import download_table
 from bjns_app.workspace import Workspace
 from bjns_core.result import Result
 from bjns_core.tables.components import edge_count_table
-from bjns_core.tables.edges import HEADINGS, edge_table, filter_edges, not_measured
+from bjns_core.tables.edges import HEADINGS, edge_table, filter_edges, most_telling_first, not_measured
 from bjns_core.text import counted, markdown
+from bjns_core.verdicts import VERDICTS
 
 TAB, EDGES_TAB = "components.tab", "Edges"
 _FILTERS = "components.edges."
@@ -30,6 +30,7 @@ _MEANINGS = {
     "mc_error": "How much that probability would change with another seed (Monte Carlo standard error).",
     "presence": "The probability that the edge is there at all, averaged over its groups.",
     "partial_correlation": "The association that is left once all other features are allowed for.",
+    "q_value": "The share of false findings, were this edge and all with better evidence said to differ.",
 }
 
 
@@ -44,23 +45,29 @@ def open_edges(component: str) -> None:
 def edge_browser(workspace: Workspace, result: Result, class_column: str | None) -> None:
     edges = workspace.derived(result, "components.edges", lambda: edge_table(result, class_column), key=class_column)
     labels = result.design.labels
-    boxes = st.columns([3, 4, 2, 2])
+    boxes = st.columns([3, 4, 2, 2, 2])
     search = boxes[0].text_input("Search", key=keep(f"{_FILTERS}search", ""), placeholder="A feature or a class")
     components = boxes[1].multiselect(
         "Components", labels, key=keep(f"{_FILTERS}components", [], options=labels), placeholder="All, or click a bar"
     )
     sign = boxes[2].selectbox("Sign", list(_SIGNS), key=keep(f"{_FILTERS}sign", "Any"))
     least = boxes[3].number_input("Strength at least", 0.0, 1.0, step=0.05, key=keep(f"{_FILTERS}least", 0.0))
-    shown = filter_edges(edges, search=search, components=components, sign=_SIGNS[sign], least=least)
-    shown = shown.sort_values("n_groups", key=lambda n: n == len(result.groups.names), kind="stable")  # specific first
+    verdict = boxes[4].selectbox(
+        "Verdict", ["Any", *VERDICTS], key=keep(f"{_FILTERS}verdict", "Any"), disabled=not result.evidence
+    )
+    verdicts = [verdict] if result.evidence and verdict != "Any" else []
+    shown = filter_edges(edges, search=search, components=components, verdicts=verdicts, sign=_SIGNS[sign], least=least)
+    shown = most_telling_first(result, shown)
     if search.strip():
         _say_not_measured(not_measured(result, search))
     if len(shown):
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.caption(f"Showing {len(shown):,} of {counted(len(edges), 'edge')}, specific ones first.")
+            first = "those that differ" if result.evidence else "specific ones"
+            st.caption(f"Showing {len(shown):,} of {counted(len(edges), 'edge')}, {first} first.")
             by_group = st.toggle("Values per group", key=keep("components.by_group", False))
             download_table(shown, "edges", label="Download these edges")
-        columns = [name for name in shown if name in HEADINGS or (by_group and "[" in str(name))]
+        columns = [name for name in HEADINGS if name in shown]
+        columns += [str(name) for name in shown if by_group and "[" in str(name)]
         st.dataframe(shown[columns], hide_index=True, column_config=_edge_columns(columns), placeholder="")
     elif components and not edges["component"].isin(components).any():
         st.info(markdown(f"No edges in {'; '.join(components)} under this selection rule. Weak ones may still exist."))
@@ -107,10 +114,10 @@ def _say_not_measured(aside: pd.DataFrame) -> None:
 
 
 def _edge_columns(columns: list) -> dict[Any, Any]:
-    number = partial(st.column_config.NumberColumn, format="%.2f")
+    number = st.column_config.NumberColumn
     return {
         name: st.column_config.TextColumn(HEADINGS[name])
         if name in HEADINGS and name not in _MEANINGS
-        else number(HEADINGS.get(name), help=_MEANINGS.get(name))
+        else number(HEADINGS.get(name), help=_MEANINGS.get(name), format="%.2g" if name == "q_value" else "%.2f")
         for name in columns
     }

@@ -21,10 +21,10 @@ def strength_view(workspace: Workspace, result: Result) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(
             "Each edge's partial correlation, refitted in every group alone; click a row. "
-            "Among many edges some ranges are wide by chance, so only the Tests tab can call one a difference."
+            "Among many edges some ranges are wide by chance, so only the verdict can call one a difference."
         )
         download_table(table, "refit")
     headings = {f"partial_correlation[{group}]": group for group in result.groups.names}
-    shown = table[["feature_a", "feature_b", "component", "range", *headings]]
+    shown = table.filter(items=["feature_a", "feature_b", "verdict", "component", "range", *headings])
     show_table(shown, key="refit-table", headings=headings, pick=pair_picker(_PAIR))
     show_evidence(result, chosen_pair(_PAIR, result, table))

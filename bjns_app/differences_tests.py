@@ -12,9 +12,10 @@ from bjns_app.job_view import show_job
 from bjns_app.network_controls import with_layout
 from bjns_app.network_selection import modules_of
 from bjns_app.pair_evidence import chosen_pair, pair_picker
+from bjns_app.verdicts import VERDICTS_JOB, margin_control, start_tests
 from bjns_app.workspace import Workspace
 from bjns_core.analysis.contrasts import Contrast, make_contrasts
-from bjns_core.analysis.differences import MAX_PERMUTATIONS, PERMUTATIONS, run_tests, with_tests
+from bjns_core.analysis.differences import MAX_PERMUTATIONS, PERMUTATIONS, judged_pairs
 from bjns_core.analysis.differences.sentences import describe_pair, describe_test
 from bjns_core.figures.differences import difference_map, forest_chart, volcano_chart
 from bjns_core.figures.edge_evidence import residual_chart, strength_chart
@@ -22,9 +23,13 @@ from bjns_core.figures.network_layout import network_layout
 from bjns_core.figures.network_marks import clicked_features
 from bjns_core.findings import DifferenceTest
 from bjns_core.result import Result
+from bjns_core.tables.headline import headline
 from bjns_core.text import markdown
 
-_JOB = "differences"
+_SHOWN = [
+    "feature_a", "feature_b", "verdict", "pattern", "q_value", "difference",
+    "level_a", "correlation_a", "level_b", "correlation_b", "p_value", "score",
+]  # fmt: skip
 _FEWEST_PERMUTATIONS = 99
 
 
@@ -34,8 +39,9 @@ def tests_view(workspace: Workspace, result: Result) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         key = keep("differences.contrast", next(iter(tests or contrasts)), options=contrasts)
         name = st.selectbox("Compare", list(contrasts), key=key, width=420)
-        _run_controls(workspace, contrasts[name], tests.get(name))
-    show_job(workspace, _JOB)
+        _run_controls(workspace, result, contrasts[name], tests.get(name))
+        margin_control(result)
+    show_job(workspace, VERDICTS_JOB)
     if name in tests:
         _outcome(workspace, result, tests[name])
     else:
@@ -53,7 +59,7 @@ def _contrasts(result: Result) -> dict[str, Contrast]:
     return {contrast.name: contrast for contrast in (*make_contrasts(groups), *make_contrasts(groups, others))}
 
 
-def _run_controls(workspace: Workspace, contrast: Contrast, done: DifferenceTest | None) -> None:
+def _run_controls(workspace: Workspace, result: Result, contrast: Contrast, done: DifferenceTest | None) -> None:
     button = st.container(width="content")
     with popover("Settings", icon=":material/tune:"):
         permutations = st.number_input(
@@ -65,27 +71,24 @@ def _run_controls(workspace: Workspace, contrast: Contrast, done: DifferenceTest
             help="More take longer and allow smaller q-values.",
         )
         seed = st.number_input("Seed", 0, key=keep("differences.seed", 0), help="One seed gives one result.")
-    job = workspace.jobs.get(_JOB)
-    same = done is not None and (done.permutations, done.seed) == (permutations, seed)
+    job = workspace.jobs.get(VERDICTS_JOB)
+    same = done is not None and done.evidence is not None and (done.permutations, done.seed) == (permutations, seed)
     if button.button(
         "Test again" if done else "Test for differences",
         type="secondary" if same else "primary",
         disabled=job is not None and job.active,
         key="differences.run",
     ):
-        workspace.analyse(
-            _JOB,
-            "Testing differences",
-            lambda result, monitor: run_tests(
-                result, contrasts=[contrast.compared], permutations=permutations, seed=seed, monitor=monitor
-            ),
-            with_tests,
-        )
+        untested = () if result.evidence else make_contrasts(result.groups)  # a verdict covers every group column
+        wanted = [own.compared for own in (*untested, contrast)]
+        start_tests(workspace, contrasts=wanted, permutations=permutations, seed=seed)
         st.rerun()
 
 
 def _outcome(workspace: Workspace, result: Result, test: DifferenceTest) -> None:
-    verdict, *rest, scheme = map(markdown, describe_test(test))
+    if result.evidence:
+        st.markdown(f"#### {markdown(headline(result))}", anchors=False)
+    verdict, *rest, scheme = map(markdown, describe_test(result, test))
     box = st.warning if not test.can_find else st.success if len(test.found) else st.info
     box(f"**{verdict}**  \n{' '.join(rest)}")
     views = {"Pairs": _pairs, "Forest plot": _forest, "Map": _map, "By feature": _features, "By module": _modules}
@@ -102,8 +105,9 @@ def _pair_key(test: DifferenceTest) -> str:
     return f"differences.pair.{test.contrast}"
 
 
-def _pairs(_: Workspace, result: Result, test: DifferenceTest) -> None:
+def _pairs(workspace: Workspace, result: Result, test: DifferenceTest) -> None:
     key = _pair_key(test)
+    pairs = workspace.derived(result, "differences.pairs", lambda: judged_pairs(result, test), key=test.contrast)
     pair = chosen_pair(key, result, test.pairs)
     left, right = st.columns(2, gap="medium")
     with left:
@@ -111,11 +115,11 @@ def _pairs(_: Workspace, result: Result, test: DifferenceTest) -> None:
         show(chart, key="volcano", width=HALF_WIDTH, on_click=lambda clicked: choose(key, clicked_features(clicked)))
     with right:
         show(strength_chart(result, *pair), key="pair-strength", width=HALF_WIDTH)
-        st.markdown(describe_pair(test, *pair))
+        st.markdown(markdown(describe_pair(result, *pair)))
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption("The best evidence first. Click a point or a row to see that pair.")
-        download_table(test.pairs, f"differences {test.contrast}")
-    table, headings = test.pairs.drop(columns=["contrast", "pooled_edge"]), {}
+        download_table(pairs, f"differences {test.contrast}")
+    table, headings = pairs.filter(items=_SHOWN), {}
     if table["level_a"].nunique() == table["level_b"].nunique() == 1:
         headings = {f"correlation_{side}": f"In {table[f'level_{side}'].iloc[0]}" for side in "ab"}
         table = table.drop(columns=["level_a", "level_b"])

@@ -16,6 +16,7 @@ from bjns_app.model_estimate import show_estimate
 from bjns_app.model_settings import chosen_settings
 from bjns_app.navigation import go_to
 from bjns_app.page import warn_if_not_saved
+from bjns_app.verdicts import VERDICTS_JOB, start_tests
 from bjns_app.workspace import FIT, Workspace
 from bjns_core import fitting
 from bjns_core.design import Component, Design, make_design
@@ -163,7 +164,13 @@ def _start(
             return replace(latest, posterior=result.posterior, settings=result.settings)
         return result
 
-    workspace.fit(work, name=name, model=model, monitor=watched)
+    def go_on_to_verdicts(result: Result) -> None:
+        if not result.evidence:
+            start_tests(workspace, seed=result.settings.seed)
+
+    if testing := workspace.jobs.get(VERDICTS_JOB):  # the run would have to wait for verdicts that it replaces
+        testing.cancel()
+    workspace.fit(work, name=name, model=model, monitor=watched, then=go_on_to_verdicts)
 
 
 def _warn_if_overtaken(workspace: Workspace, groups: Groups, choice: ModelChoice) -> None:

@@ -17,7 +17,6 @@ from bjns_core.figures.network_names import names_map
 from bjns_core.figures.network_scene import Scene
 from bjns_core.figures.networks import component_map, group_map, overlay_map, side_by_side
 from bjns_core.result import Result
-from bjns_core.tables.nodes import group_edges
 from bjns_core.text import counted
 
 _VIEWS = ("Overlay", "Component", "Group", "Side by side", "Names")
@@ -46,7 +45,7 @@ class View:
     def edges(self, scene: Scene) -> pd.DataFrame:
         """The edges on the map."""
         if self.kind == "Group":
-            return group_edges(scene.result, scene.edges, self.subject)
+            return scene.result.group_edges(self.subject, scene.edges)
         return scene.edges[scene.edges["component"] == self.subject] if self.subject else scene.edges
 
 

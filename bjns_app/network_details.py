@@ -9,6 +9,7 @@ from bjns_app.charts import FULL_WIDTH, show
 from bjns_app.network_selection import module_button, modules_of, select, select_clicked
 from bjns_app.pair_evidence import show_evidence
 from bjns_app.workspace import Workspace
+from bjns_core.analysis.differences.sentences import describe_pair
 from bjns_core.analysis.interchangeable import interchangeable
 from bjns_core.figures.edge_evidence import probability_chart
 from bjns_core.figures.neighbourhood import neighbourhood_chart
@@ -18,6 +19,7 @@ from bjns_core.tables.edges import not_measured
 from bjns_core.tables.hubs import hubs
 from bjns_core.tables.nodes import edges_at
 from bjns_core.text import counted, markdown
+from bjns_core.verdicts import REVERSED
 
 SIDE_WIDTH = 370
 _ROW_HEIGHT = 30
@@ -70,6 +72,8 @@ def _feature_summary(scene: Scene, feature: str) -> None:
     )
     if len(edges):
         names = {"neighbour": "Neighbour", "partial_correlation": "Partial r", "component": "Component"}
+        if scene.result.evidence:
+            names = {"neighbour": "Neighbour", "partial_correlation": "Partial r", "pattern": "Pattern"}
         _pick_from(edges[list(names)].rename(columns=names), lambda neighbour: select(feature, neighbour))
 
 
@@ -80,9 +84,15 @@ def _pair_summary(result: Result, first: str, second: str) -> None:
             edge[name][second] for name in ("component", "partial_correlation", "presence")
         )
         sign = "A negative" if strength < 0 else "A positive"
-        st.markdown(f"**{markdown(component)}.** {sign} edge ({strength:+.2f}), there with probability {presence:.2f}.")
+        if result.evidence and edge["pattern"][second] == REVERSED:
+            st.markdown("**Reversed.** It is positive in some groups and negative in others.")
+        else:
+            st.markdown(
+                f"**{markdown(component)}.** {sign} edge ({strength:+.2f}), there with probability {presence:.2f}."
+            )
     else:
         st.markdown("**Not an edge** under the selection rule in force.")
+    st.markdown(markdown(describe_pair(result, first, second)))
     st.caption("The evidence is below the map.")
     show(probability_chart(result, first, second), key="edge-probability", width=SIDE_WIDTH)
 

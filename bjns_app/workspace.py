@@ -154,8 +154,16 @@ class Workspace:
                 self.jobs[name] = Job(title, work, monitor)
             return self.jobs[name]
 
-    def fit(self, work: Callable[[Monitor], Result], *, name: str, model: object, monitor: Monitor) -> Job:
-        """Start the job whose outcome becomes the result. It is saved before the job counts as done."""
+    def fit(
+        self,
+        work: Callable[[Monitor], Result],
+        *,
+        name: str,
+        model: object,
+        monitor: Monitor,
+        then: Callable[[Result], None] | None = None,
+    ) -> Job:
+        """Start the job whose outcome becomes the result. It is saved, and passed to `then`, before the job is done."""
 
         def run(monitor: Monitor) -> None:
             result = work(monitor)
@@ -164,6 +172,8 @@ class Workspace:
                 monitor.check()
                 self.set_result(result, name=name, model=model)
             self.save()
+            if then is not None:
+                then(result)
 
         return self.start(FIT, "Fitting", run, monitor=monitor)
 

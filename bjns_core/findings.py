@@ -2,9 +2,36 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 FINDING_LEVEL = 0.05  # a q-value or p-value at or below this is called a finding
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Evidence:
+    """What the verdicts of one contrast rest on, for every pair that is or could become an edge.
+
+    Attributes
+    ----------
+    levels, members
+        The levels that were compared, and the positions of each one's groups.
+    pairs
+        By ascending `pair` number: q_value; `gap_limit`, the 95% upper confidence limit of the largest gap between
+        two of the groups; `rests_on`, the one or two subjects that it depends on, or empty; and pooled_edge.
+    correlation, error
+        Pairs × levels: the partial correlation, and the standard error of its Fisher z.
+    differing_share
+        The share of the pooled network's edges that differ, named or not: estimate, lower and upper 95% limit.
+    """
+
+    levels: tuple[str, ...]
+    members: tuple[tuple[int, ...], ...]
+    pairs: pd.DataFrame
+    correlation: NDArray[np.float64]
+    error: NDArray[np.float64]
+    differing_share: tuple[float, ...]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -34,6 +61,8 @@ class DifferenceTest:
         feature, module, n_edges, score, p_value, q_value.
     modules
         module, n_features, n_edges, score, p_value, q_value, for the modules in `features`.
+    evidence
+        None in a test from format version 1, which gives no verdicts.
     """
 
     contrast: str
@@ -49,6 +78,7 @@ class DifferenceTest:
     pairs: pd.DataFrame
     features: pd.DataFrame
     modules: pd.DataFrame
+    evidence: Evidence | None = None
 
     @property
     def found(self) -> pd.DataFrame:

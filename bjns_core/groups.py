@@ -49,6 +49,17 @@ class Groups:
     def sizes(self) -> tuple[int, ...]:
         return tuple(len(table) for table in self.values)
 
+    def subject_names(self) -> tuple[tuple[str, ...], ...]:
+        """Per group, each sample's subject; without subjects, the sample's own id."""
+        return self.subjects or tuple(tuple(table.index) for table in self.values)
+
+    def subject_numbers(self) -> list[np.ndarray]:
+        """Per group, a number for each sample's subject. Without subjects, every sample has its own."""
+        numbers = np.arange(sum(self.sizes))
+        if self.subjects is not None:
+            numbers = np.unique(np.concatenate(self.subjects), return_inverse=True)[1]
+        return np.split(numbers, np.cumsum(self.sizes)[:-1])
+
     def index(self, name: str) -> int:
         """The position of a group."""
         if str(name) not in self.names:

@@ -16,14 +16,16 @@ from bjns_core.posterior import Floats, Posterior
 from bjns_core.screening import Screening
 from bjns_core.selection import Calls, Selection, call_edges
 from bjns_core.settings import Settings
+from bjns_core.verdicts import DEFAULT_MARGIN, REVERSED, judge, reversals
 
 if TYPE_CHECKING:
     import networkx as nx
 
-    from bjns_core.findings import DifferenceTest, ShuffleCheck
+    from bjns_core.findings import DifferenceTest, Evidence, ShuffleCheck
     from bjns_core.preparation import Prepared
 
 Z_95 = 1.959964
+_PER_GROUP = ("probability", "partial_correlation", "lower", "upper")
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +59,7 @@ class Result:
     tests: "tuple[DifferenceTest, ...]" = ()
     shuffle: "ShuffleCheck | None" = None
     layout: pd.DataFrame | None = None
+    margin: float = DEFAULT_MARGIN
 
     def __repr__(self) -> str:
         return (
@@ -93,39 +96,86 @@ class Result:
         `probability` is that of exactly this component, with Monte Carlo error `mc_error`. `presence` is the
         probability that the edge is there at all, and `partial_correlation` its strength, both averaged over the
         component's groups. Then, per group g: `probability[g]`, `partial_correlation[g]`, `lower[g]`, `upper[g]`.
+
+        After `with_differences` each edge also has its `verdict` ("differs", "alike" or "undecided"), its `pattern`
+        in words, whether its component is `confirmed`, its `q_value`, and the one or two subjects that it `rests_on`.
         """
         return self._edges.copy()
 
+    @property
+    def evidence(self) -> "tuple[Evidence, ...]":
+        """What the verdicts rest on. Empty until the differences are tested."""
+        return tuple(test.evidence for test in self.tests if test.evidence is not None)
+
+    def verdicts(self, pairs: NDArray[np.integer]) -> pd.DataFrame:
+        """The verdict columns of `edges` for any pair numbers, selected or not. It needs `evidence`."""
+        selected = pd.DataFrame({"state": self.calls.states, "probability": self._probability}, self._selected_pairs)
+        called = selected.reindex(pairs, fill_value=0)
+        states, probability = called["state"].to_numpy(), called["probability"].to_numpy()
+        return judge(self.evidence, self.design, pairs, states=states, probability=probability, margin=self.margin)
+
+    @cached_property
+    def _probability(self) -> Floats:
+        """Of each selected edge's component."""
+        rows, states = self.calls.rows.copy(), self.calls.states.copy()  # SciPy cannot index with unpickled arrays
+        return self.posterior.probability[rows, states] if len(rows) else np.empty(0)
+
+    @cached_property
+    def _verdicts(self) -> pd.DataFrame:
+        return self.verdicts(self._selected_pairs) if self.evidence else pd.DataFrame()
+
+    @cached_property
+    def _by_group(self) -> dict[str, np.ndarray]:
+        """Selected edges × groups: inside, probability, partial_correlation, lower and upper.
+
+        The model has one value for an edge, so it cannot hold one that is reversed. There the test's figures stand.
+        """
+        inside = self.design.membership[self.calls.states]
+        values = {"inside": inside, "probability": self.posterior.presence[self.calls.rows]}
+        values |= {name: np.where(inside, x, np.nan) for name, x in self._estimates(self._selected_pairs).items()}
+        if self.evidence:
+            rows = np.flatnonzero(self._verdicts["pattern"] == REVERSED)
+            for position, k, r, error in reversals(self.evidence, self._selected_pairs[rows]):
+                row = rows[position]
+                inside[row, k] = True
+                values["probability"][row, k] = max(values["probability"][row, k], 1 - self._verdicts["q_value"][row])
+                for name, side in (("partial_correlation", 0), ("lower", -1), ("upper", 1)):
+                    values[name][row, k] = np.tanh(np.arctanh(r) + side * Z_95 * error)
+        return values
+
     @cached_property
     def _edges(self) -> pd.DataFrame:
-        rows, states = self.calls.rows.copy(), self.calls.states.copy()  # SciPy cannot index with unpickled arrays
-        first, second = np.divmod(self.posterior.pairs[rows], len(self.features))
+        rows, states = self.calls.rows.copy(), self.calls.states.copy()
+        first, second = np.divmod(self._selected_pairs, len(self.features))
         inside = self.design.membership[states]
-        estimates = {name: np.where(inside, x, np.nan) for name, x in self._estimates(self._selected_pairs).items()}
+        modelled = np.where(inside, self.posterior.correlation(self._selected_pairs)[0].clip(-1, 1), np.nan)
         columns = {
             "feature_a": self.features[first],
             "feature_b": self.features[second],
             "component": pd.Index(self.design.labels)[states - 1],
             "symbol": pd.Index(self.design.symbols)[states - 1],
             "n_groups": inside.sum(axis=1),
-            "probability": self.posterior.probability[rows, states] if len(rows) else np.empty(0),
+            "probability": self._probability,
             "mc_error": self.posterior.monte_carlo_error(rows, states),
             "presence": self.calls.presence,
-            "partial_correlation": pd.DataFrame(estimates["partial_correlation"]).mean(axis=1).to_numpy(),
+            "partial_correlation": pd.DataFrame(modelled).mean(axis=1).to_numpy(),
+            **self._verdicts,
         }
         for k, group in enumerate(self.groups.names):
-            columns[f"probability[{group}]"] = self.posterior.presence[rows, k]
-            columns |= {f"{name}[{group}]": values[:, k] for name, values in estimates.items()}
-        order = np.lexsort((-np.abs(columns["partial_correlation"]), -columns["probability"], states))
+            columns |= {f"{name}[{group}]": self._by_group[name][:, k] for name in _PER_GROUP}
+        order = np.lexsort((-np.abs(columns["partial_correlation"]), -self._probability, states))
         return pd.DataFrame(columns).iloc[order].reset_index(drop=True)
 
     def adjacency(self, group: str) -> pd.DataFrame:
         """Features × features: whether the pair is a selected edge of the group."""
-        return self._matrix(self._selected_pairs, self.design.membership[self.calls.states, self.groups.index(group)])
+        return self._matrix(self._selected_pairs, self._by_group["inside"][:, self.groups.index(group)])
 
     def edge_probability(self, group: str) -> pd.DataFrame:
         """Features × features: the probability that the pair is an edge of the group."""
-        return self._matrix(self.posterior.pairs, self.posterior.presence[:, self.groups.index(group)])
+        k = self.groups.index(group)
+        probability = self.posterior.presence[:, k].copy()
+        probability[self.calls.rows] = self._by_group["probability"][:, k]
+        return self._matrix(self.posterior.pairs, probability)
 
     def component_probability(self, component: str | Iterable[str]) -> pd.DataFrame:
         """Features × features: the probability of a component, given by its label or its groups."""
@@ -134,9 +184,8 @@ class Result:
 
     def partial_correlation(self, group: str) -> pd.DataFrame:
         """Features × features: the partial correlation of the group's selected edges, and 0 elsewhere."""
-        k = self.groups.index(group)
-        pairs = self._selected_pairs[self.design.membership[self.calls.states, k]]
-        return self._matrix(pairs, np.nan_to_num(self._estimates(pairs)["partial_correlation"][:, k]))
+        strength = self._by_group["partial_correlation"][:, self.groups.index(group)]
+        return self._matrix(self._selected_pairs, np.nan_to_num(strength))
 
     def pair(self, feature_a: str, feature_b: str) -> Pair:
         """The probabilities and partial correlations of any pair."""
@@ -146,19 +195,25 @@ class Result:
         chances[0] = max(0.0, 1 - chances.sum())
         groups = {"probability": np.minimum(chances @ self.design.membership, 1.0)}
         groups |= {name: values[0] for name, values in self._estimates(number).items()}
+        for row in np.flatnonzero(self._selected_pairs == number[0]):  # a reversed edge has the test's figures
+            inside = self._by_group["inside"][row]
+            groups = {name: np.where(inside, self._by_group[name][row], groups[name]) for name in _PER_GROUP}
         return Pair(pd.Series(chances, ["No edge", *self.design.labels]), pd.DataFrame(groups, list(self.groups.names)))
+
+    def group_edges(self, group: str, edges: pd.DataFrame | None = None) -> pd.DataFrame:
+        """The rows of `edges`, or of a part of it, that a group has, with its own presence and partial correlation."""
+        edges = self._edges if edges is None else edges
+        components = pd.Index(self.design.labels)[self.design.membership[1:, self.groups.index(group)]]
+        own = edges[edges["component"].isin(components) | edges[f"partial_correlation[{group}]"].notna()]
+        estimates = {name: own[f"{name}[{group}]"] for name in ("partial_correlation", "lower", "upper")}
+        return own.assign(presence=own[f"probability[{group}]"], **estimates)
 
     def to_networkx(self, group: str | None = None) -> "nx.Graph":
         """All selected edges, or one group's, with the features' facts on the nodes and plain scalars throughout."""
         import networkx as nx
 
-        edges = self._edges
+        edges = self._edges if group is None else self.group_edges(group)
         table = edges[[column for column in edges if "[" not in str(column)]]
-        if group is not None:
-            k = self.groups.index(group)
-            own = {name: edges[f"{name}[{group}]"] for name in ("partial_correlation", "lower", "upper")}
-            labels = np.array(self.design.labels)[self.design.membership[1:, k]]
-            table = table.assign(presence=edges[f"probability[{group}]"], **own)[edges["component"].isin(labels)]
         graph = nx.Graph(name="All groups" if group is None else group)
         facts = self.groups.features.to_dict("index")
         graph.add_nodes_from((name, _known(facts.get(name, {}))) for name in self.features)

@@ -12,10 +12,13 @@ from bjns_app.failures import messages
 from bjns_app.navigation import link
 from bjns_app.page import open_result_page
 from bjns_app.selection_control import selection_control
+from bjns_app.verdicts import margin_control
 
 workspace, result = open_result_page("Components")
 with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
-    selection_control(result)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        selection_control(result)
+        margin_control(result)
     class_column = class_choice(result)
 overview(workspace, result, class_column)
 

@@ -18,7 +18,7 @@ tabs = st.tabs(list(views), key=keep("differences.tab", "Tests"), on_change="rer
 for tab, view in zip(tabs, views.values(), strict=True):
     if tab.open:
         with tab, messages():
-            if view is not tests_view:  # the test of a pair does not depend on the selection rule
+            if view is not tests_view:  # that view has controls enough
                 selection_control(result)
             view(workspace, result)
 link("export", "Next: Export")

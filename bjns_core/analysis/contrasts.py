@@ -16,13 +16,22 @@ Request = str | Sequence[str]
 
 @dataclass(frozen=True)
 class Contrast:
-    """Levels to compare. `cells` holds (group, level, stratum) by position; a stratum is a level of `within`."""
+    """Levels to compare. `cells` holds (group, level, stratum) by position.
+
+    A stratum is a combination of the levels of the other group columns, `within`.
+    """
 
     name: str
     compared: tuple[str, ...]
     levels: tuple[str, ...]
     cells: tuple[tuple[int, int, int], ...]
-    within: str | None = None
+    within: tuple[str, ...] = ()
+
+    @property
+    def members(self) -> tuple[tuple[int, ...], ...]:
+        """Per level, the positions of its groups."""
+        levels = range(len(self.levels))
+        return tuple(tuple(k for k, own, _ in self.cells if own == level) for level in levels)
 
 
 def make_contrasts(groups: Groups, requests: Iterable[Request] | None = None) -> tuple[Contrast, ...]:
@@ -57,7 +66,7 @@ def _resolve(groups: Groups, request: Request) -> Contrast:
     contrast = _of_factor(groups, factor)
     if not contrast.cells:
         raise InputError(
-            f"'{factor.name}' cannot be tested, because it never varies within a level of '{contrast.within}'. "
+            f"'{factor.name}' cannot be tested, because it never varies within a level of {quoted(contrast.within)}. "
             "Compare two groups instead."
         )
     return contrast
@@ -70,14 +79,14 @@ def _of_groups(groups: Groups, names: tuple[str, ...]) -> Contrast:
 
 
 def _of_factor(groups: Groups, factor: Factor) -> Contrast:
-    other = next((f for f in groups.factors if f is not factor), None)
-    if other is None:
+    others = [other for other in groups.factors if other is not factor]
+    if not others:
         return replace(between_all_groups(groups), compared=(factor.name,))
-    strata = other.levels
+    strata = list(zip(*(other.levels for other in others), strict=True))
     # A group that is alone in its stratum has nothing to be compared with.
     used = [k for k, stratum in enumerate(strata) if strata.count(stratum) > 1]
     levels = list(dict.fromkeys(factor.levels[k] for k in used))
     cells = tuple((k, levels.index(factor.levels[k]), strata.index(strata[k])) for k in used)
     shown = tuple(level_name(factor, level, groups.factors) for level in levels)
     name = " vs ".join(shown) if len(shown) <= 3 else f"{len(shown)} levels of {factor.name}"
-    return Contrast(name, (factor.name,), shown, cells, other.name)
+    return Contrast(name, (factor.name,), shown, cells, tuple(other.name for other in others))

@@ -1,4 +1,4 @@
-"""Who is tied to whom in a network, and what is left of a feature once its neighbours are regressed out."""
+"""A network's neighbours, and what is left of a feature once they are regressed out."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,13 +6,17 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from bjns_core.posterior import Floats
 from bjns_core.result import Result
 
 Positions = NDArray[np.intp]
 NOTHING_LEFT = 1e-5  # a residual this small is rounding: the neighbours determine the feature
+SURE, SIZEABLE = 0.9, 0.2  # an edge's probability, and its partial correlation
+NOBODY = -1  # pads a row of neighbours
 _RIDGE = 1e-8  # per sample; only there so that exactly collinear neighbours can be solved for
+_NUMBERS_AT_ONCE = 500_000  # pairs × samples
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,33 +27,57 @@ class Skeleton:
     first: Positions
     second: Positions
     strength: Floats
+    presence: Floats
 
     @classmethod
     def of(cls, result: Result) -> Self:
         """The selected edges, in the order of `result.edges`."""
         edges = result.edges
         first, second = result.groups.ends(edges)
-        return cls(len(result.features), first, second, edges["partial_correlation"].abs().fillna(0).to_numpy(float))
+        strength = edges["partial_correlation"].abs().fillna(0).to_numpy(float)
+        return cls(len(result.features), first, second, strength, edges["presence"].to_numpy(float))
+
+    @property
+    def ends(self) -> Positions:
+        """Edges × 2."""
+        return np.column_stack([self.first, self.second])
 
     def joined(self, other: "Skeleton") -> "Skeleton":
         """The edges of both. One that is in both counts by its greater strength."""
         first, second = np.r_[self.first, other.first], np.r_[self.second, other.second]
-        return Skeleton(self.n_features, first, second, np.r_[self.strength, other.strength])
-
-    def neighbours(self, ends: tuple[int, ...], *, most: int) -> Positions:
-        """The other features tied to any of `ends`; the `most` strongest where there are more."""
-        ties = sorted(tie for end in ends for tie in self._ties[end])
-        return np.array(list(dict.fromkeys(other for _, other in ties if other not in ends))[:most], np.intp)
+        strength, presence = np.r_[self.strength, other.strength], np.r_[self.presence, other.presence]
+        return Skeleton(self.n_features, first, second, strength, presence)
 
     @cached_property
-    def _ties(self) -> list[list[tuple[int, int]]]:
+    def firm(self) -> "Skeleton":
+        """Without the edges that are both weak and doubtful. They change with the seed, and explain little."""
+        kept = (self.presence >= SURE) | (self.strength >= SIZEABLE)
+        return Skeleton(self.n_features, self.first[kept], self.second[kept], self.strength[kept], self.presence[kept])
+
+    def neighbours(self, targets: Positions, *, most: int) -> Positions:
+        """Per row of `targets`, the other features joined to any of them.
+
+        The strongest come first, at most `most` are kept, and rows are padded with `NOBODY`.
+        """
+        rows = []
+        for ends in targets.tolist():
+            by_strength = sorted(edge for end in ends for edge in self._edges_at[end])
+            others = dict.fromkeys(other for _, other in by_strength if other not in ends)
+            rows.append(list(others)[:most])
+        table = np.full((len(rows), max(map(len, rows), default=0)), NOBODY, np.intp)
+        for padded, row in zip(table, rows, strict=True):
+            padded[: len(row)] = row
+        return table
+
+    @cached_property
+    def _edges_at(self) -> list[list[tuple[int, int]]]:
         """Per feature: each of its edges' rank by strength, and the other end."""
-        ties: list[list[tuple[int, int]]] = [[] for _ in range(self.n_features)]
+        edges: list[list[tuple[int, int]]] = [[] for _ in range(self.n_features)]
         order = np.argsort(-self.strength, kind="stable")
-        for rank, (i, j) in enumerate(zip(self.first[order].tolist(), self.second[order].tolist(), strict=True)):
-            ties[i].append((rank, j))
-            ties[j].append((rank, i))
-        return ties
+        for rank, (i, j) in enumerate(self.ends[order].tolist()):
+            edges[i].append((rank, j))
+            edges[j].append((rank, i))
+        return edges
 
 
 def most_neighbours(n_samples: int) -> int:
@@ -57,12 +85,84 @@ def most_neighbours(n_samples: int) -> int:
     return (n_samples - 3) // 2
 
 
-def regress_out(values: Floats, targets: tuple[int, ...], given: Positions) -> Floats:
-    """The least-squares residuals of the centred columns `targets` on the columns `given`.
+def count_neighbours(given: Positions) -> Positions:
+    return (given != NOBODY).sum(axis=1)
 
-    It is fastest on `values` in Fortran order.
+
+def regress_out(values: Floats, targets: Positions, given: Positions) -> Floats:
+    """Many least-squares regressions among the centred columns of samples × features.
+
+    Each row of `targets` is regressed on the same row of `given`. Returns the residuals, as
+    rows × targets in a row × samples.
     """
-    known, wanted = values[:, given], values[:, targets]
-    gram = known.T @ known
-    gram.flat[:: len(given) + 1] += _RIDGE * len(values)
-    return wanted - known @ np.linalg.solve(gram, known.T @ wanted)
+    used, (targets, given) = _renumbered(targets, given)
+    by_feature = np.ascontiguousarray(values[:, used].T)
+    coefficients = _coefficients(by_feature @ by_feature.T, targets, given, len(values))
+    return by_feature[targets] - _fitted(by_feature, given, coefficients)
+
+
+def regress_out_by_level(
+    values: Floats, targets: Positions, given: Positions, members: list[Positions]
+) -> tuple[Floats, Positions]:
+    """As `regress_out`, but each level, a set of samples, has coefficients of its own.
+
+    All neighbours go out together first, because a small level can afford only the strongest.
+    Also returns how many each level did afford, as rows × levels.
+    """
+    used, (targets, given) = _renumbered(targets, given)
+    by_feature = np.ascontiguousarray(values[:, used].T)
+    common = _coefficients(by_feature @ by_feature.T, targets, given, len(values))
+    residuals = np.empty((*targets.shape, len(values)))
+    afforded = np.empty((len(targets), len(members)), np.intp)
+    for level, samples in enumerate(members):
+        own_values = by_feature[:, samples]
+        most = max(most_neighbours(len(samples)) // 2, 0)
+        strongest, weaker = given[:, :most], given[:, most:]
+        rest = own_values[targets] - _fitted(own_values, weaker, common[:, :, most:])
+        gram = own_values @ own_values.T
+        across = gram[weaker[:, :, None], strongest[:, None, :]]
+        already_removed = common[:, :, most:] @ across
+        own = _coefficients(gram, targets, strongest, len(samples), less=already_removed)
+        residuals[:, :, samples] = rest - _fitted(own_values, strongest, own)
+        afforded[:, level] = count_neighbours(strongest)
+    return residuals, afforded
+
+
+def _renumbered(targets: Positions, given: Positions) -> tuple[Positions, tuple[Positions, Positions]]:
+    """The features that take part, and both tables as positions among those."""
+    used = np.union1d(targets, given[given != NOBODY])
+    among_used = np.where(given == NOBODY, NOBODY, np.searchsorted(used, given))
+    return used, (np.searchsorted(used, targets), among_used)
+
+
+def _coefficients(
+    gram: Floats, targets: Positions, given: Positions, n_samples: int, less: Floats | float = 0.0
+) -> Floats:
+    """Rows × targets × neighbours, from the normal equations XᵀX β = Xᵀy − `less`. Padding gets 0."""
+    products = gram[targets[:, :, None], given[:, None, :]] - less
+    coefficients = np.zeros(products.shape)
+    counts = count_neighbours(given)
+    for count in np.unique(counts[counts > 0]):
+        rows = np.flatnonzero(counts == count)
+        known = given[rows, :count]
+        among_known = gram[known[:, :, None], known[:, None, :]] + _RIDGE * n_samples * np.eye(count)
+        solved = np.linalg.solve(among_known, products[rows, :, :count].swapaxes(1, 2))
+        coefficients[rows, :, :count] = solved.swapaxes(1, 2)
+    return coefficients
+
+
+def _fitted(by_feature: Floats, given: Positions, coefficients: Floats) -> Floats:
+    """Xβ for every row and target."""
+    n_rows, n_targets, _ = coefficients.shape
+    row, target, place = np.nonzero(coefficients)
+    weights = sparse.csr_array(
+        (coefficients[row, target, place], (row * n_targets + target, given[row, place])),
+        shape=(n_rows * n_targets, len(by_feature)),
+    )
+    return (weights @ by_feature).reshape(n_rows, n_targets, by_feature.shape[1])
+
+
+def batches(count: int, n_samples: int) -> list[slice]:
+    """Slices of `count` pairs, so that the residuals of each take a few megabytes."""
+    size = max(1, _NUMBERS_AT_ONCE // n_samples)
+    return [slice(start, start + size) for start in range(0, max(count, 1), size)]

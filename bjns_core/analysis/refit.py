@@ -8,60 +8,57 @@ from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
-from bjns_core.analysis.neighbours import NOTHING_LEFT, Positions, Skeleton, most_neighbours, regress_out
-from bjns_core.posterior import Floats
+from bjns_core.analysis.correlation import Correlations
+from bjns_core.analysis.neighbours import Positions, Skeleton, batches, count_neighbours, most_neighbours, regress_out
+from bjns_core.blas import one_blas_thread
 from bjns_core.result import Result
 
-_COLUMNS = ["feature_a", "feature_b", "group", "partial_correlation", "lower", "upper", "adjusted_for"]
-_ALMOST_ONE = 1 - 1e-9
 
-
+@one_blas_thread()
 def refit(result: Result, pairs: Iterable[tuple[str, str]] | None = None) -> pd.DataFrame:
     """One row per pair and group, for the selected edges or for any `pairs` of feature names.
 
     The columns are feature_a, feature_b, group, partial_correlation, lower and upper (a 95% confidence interval
     that allows for repeated samples and heavy tails) and adjusted_for (the number of neighbours regressed out).
     """
-    skeleton = Skeleton.of(result)
     groups = result.groups
-    ends = zip(skeleton.first, skeleton.second, strict=True) if pairs is None else (groups.pair(*p) for p in pairs)
-    values = [np.asfortranarray(table) for table in groups.values]
-    subjects = [np.unique(ids, return_inverse=True)[1] for ids in groups.subjects or map(np.arange, groups.sizes)]
-    features, rows = list(result.features), []
-    for i, j in ends:
-        given = skeleton.neighbours((i, j), most=most_neighbours(min(groups.sizes)))
-        for name, table, ids in zip(groups.names, values, subjects, strict=True):
-            estimate = _estimate(regress_out(table, (i, j), given), ids, len(given))
-            rows.append((features[i], features[j], name, *estimate, len(given)))
-    return pd.DataFrame(rows, columns=_COLUMNS)
+    ends, given = _ends_and_neighbours(result, pairs)
+    spent = count_neighbours(given)
+    estimates = np.empty((3, len(ends), len(groups.names)))
+    for k, (table, subjects) in enumerate(zip(groups.values, groups.subject_numbers(), strict=True)):
+        for part in batches(len(ends), len(table)):
+            left = regress_out(table.to_numpy(), ends[part], given[part])
+            found = Correlations.of(left, subjects, spent[part])
+            estimates[:, part, k] = found.r, *found.interval(0.95)
+    each = np.repeat(np.arange(len(ends)), len(groups.names))
+    return pd.DataFrame(
+        {
+            "feature_a": result.features[ends[each, 0]],
+            "feature_b": result.features[ends[each, 1]],
+            "group": pd.Index(groups.names * len(ends), dtype=str),
+            "partial_correlation": estimates[0].ravel(),
+            "lower": estimates[1].ravel(),
+            "upper": estimates[2].ravel(),
+            "adjusted_for": spent[each],
+        }
+    )
 
 
 def residuals(result: Result, feature_a: str, feature_b: str) -> pd.DataFrame:
     """One row per sample: group, sample, residual_a, residual_b. Their correlation in a group is `refit`'s."""
-    ends = result.groups.pair(feature_a, feature_b)
-    given = Skeleton.of(result).neighbours(ends, most=most_neighbours(min(result.groups.sizes)))
+    ends, given = _ends_and_neighbours(result, [(feature_a, feature_b)])
     parts = []
     for name, table in zip(result.groups.names, result.groups.values, strict=True):
-        a, b = regress_out(table.to_numpy(), ends, given).T
+        ((a, b),) = regress_out(table.to_numpy(), ends, given)
         parts.append(pd.DataFrame({"group": name, "sample": table.index, "residual_a": a, "residual_b": b}))
     return pd.concat(parts, ignore_index=True)
 
 
-def _estimate(pair: Floats, subjects: Positions, n_given: int) -> tuple[float, float, float]:
-    """The correlation of two residuals, with an interval on Fisher's z."""
-    spread = pair.std(axis=0)
-    if spread.min() < NOTHING_LEFT:
-        return np.nan, np.nan, np.nan
-    a, b = (pair / spread).T
-    r = float(np.clip(a @ b / len(a), -_ALMOST_ONE, _ALMOST_ONE))
-    # The sandwich variance of z relative to normal theory, from each subject's summed influence.
-    influence = np.bincount(subjects, (a * b - r * (a * a + b * b) / 2) / (1 - r * r))
-    n_subjects = len(influence)
-    if n_subjects == 1:
-        return r, -1.0, 1.0
-    inflation = influence @ influence / len(a) * n_subjects / (n_subjects - 1)
-    quantile = stdtrit(n_subjects - 1, 0.975)
-    reach = quantile * np.sqrt(max(inflation, 1.0) / (len(a) - n_given - 3))
-    return r, float(np.tanh(np.arctanh(r) - reach)), float(np.tanh(np.arctanh(r) + reach))
+def _ends_and_neighbours(result: Result, pairs: Iterable[tuple[str, str]] | None) -> tuple[Positions, Positions]:
+    skeleton = Skeleton.of(result)
+    if pairs is None:
+        ends = skeleton.ends
+    else:
+        ends = np.array([result.groups.pair(*pair) for pair in pairs], np.intp).reshape(-1, 2)
+    return ends, skeleton.neighbours(ends, most=most_neighbours(min(result.groups.sizes)))

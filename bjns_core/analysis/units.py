@@ -110,7 +110,7 @@ class Units:
         noun = "samples" if single == len(self.used) else "subjects"
         ways = [f"between {single:,} {noun}"] * bool(single)
         ways += [f"within each of {paired:,} subjects measured in several levels"] * bool(paired)
-        strata = f", within the levels of {contrast.within}" if contrast.within else ""
+        strata = f", within the levels of {' and '.join(contrast.within)}" if contrast.within else ""
         scheme = f"Labels were permuted {' and '.join(ways)}{strata}."
         if self.used.all():
             return scheme

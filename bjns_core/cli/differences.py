@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from bjns_core.cli.common import Analysis, Out, Scheduler, Seed, run_with_progress
-from bjns_core.cli.export import write_export
+from bjns_core.cli.export import Margin, write_export
 
 if TYPE_CHECKING:
     from bjns_core.result import Result
@@ -26,6 +26,7 @@ def differences(
     group: Columns = None,
     between: Between = None,
     permutations: Permutations = 999,
+    margin: Margin = None,
     shuffles: Shuffles = 0,
     seed: Seed = 0,
     threads: Threads = None,
@@ -34,7 +35,7 @@ def differences(
     """Test which associations differ between the groups of a saved analysis, and export it with the tests."""
     from dataclasses import replace
 
-    from bjns_core.analysis.differences import run_tests, with_tests
+    from bjns_core.analysis.differences import run_tests, with_margin, with_tests
     from bjns_core.analysis.differences.sentences import describe_test
     from bjns_core.analysis.shuffle import check_shuffles, shuffle_check
     from bjns_core.cluster import connect
@@ -42,8 +43,10 @@ def differences(
     from bjns_core.export.contents import ExportOptions
     from bjns_core.export.folder import check_folder
     from bjns_core.storage import load
+    from bjns_core.tables.headline import headline
+    from bjns_core.text import printable
 
-    result = load(analysis)
+    result = with_margin(load(analysis), margin)
     contrasts = [*(group or []), *([between] if between else [])] or None
     if shuffles:
         check_shuffles(shuffles)
@@ -61,9 +64,10 @@ def differences(
                 monitor=monitor,
             ),
         )
-        for test in tests:
-            typer.echo("\n  ".join(describe_test(test)))
         tested = with_tests(result, tests)
+        typer.echo(printable(headline(tested)))
+        for test in tests:
+            typer.echo(printable("\n  ".join(describe_test(tested, test))))
         if shuffles:
             check = run_with_progress(
                 "Shuffling",

@@ -18,6 +18,9 @@ Rule = Annotated[
 RuleLevel = Annotated[
     float | None, typer.Option(metavar="P", help="The false discovery rate (0.05) or the threshold (0.5) of --rule.")
 ]
+Margin = Annotated[
+    float | None, typer.Option(metavar="GAP", help="Groups within this partial correlation (0.2) are alike.")
+]
 ColourBy = Annotated[str | None, typer.Option(metavar="COLUMN", help="The feature column that holds the classes.")]
 Width = Annotated[float, typer.Option(min=50, max=500, metavar="MM", help="The width of the figures.")]
 Dpi = Annotated[int, typer.Option(min=50, max=1200, metavar="N", help="The resolution of the PNG figures.")]
@@ -29,21 +32,25 @@ def export(
     out: Out,
     rule: Rule = None,
     rule_level: RuleLevel = None,
+    margin: Margin = None,
     colour_by: ColourBy = None,
     width: Width = 183,
     dpi: Dpi = 300,
 ) -> None:
     """Write the tables, graph files, figures and report of a saved analysis, with no new run."""
+    from bjns_core.analysis.differences import with_margin
     from bjns_core.export.bundle import export_files
     from bjns_core.export.contents import ExportOptions
     from bjns_core.storage import load
 
-    result = saved = load(analysis)
+    saved = load(analysis)
+    result = with_margin(saved, margin)
     if rule is not None or rule_level is not None:
-        result = saved.select(saved.selection.rule if rule is None else rule, rule_level)
+        result = result.select(saved.selection.rule if rule is None else rule, rule_level)
     options = ExportOptions(class_column=colour_by, width_mm=width, dpi=dpi).resolved(result.groups)
     # An unchanged analysis is copied, so that it keeps its date and versions, also when exported into its own folder.
-    copy = analysis.expanduser().read_bytes() if result.selection == saved.selection else None
+    unchanged = (result.selection, result.margin) == (saved.selection, saved.margin)
+    copy = analysis.expanduser().read_bytes() if unchanged else None
     write_export(out, lambda monitor: export_files(result, options, analysis=copy, monitor=monitor))
 
 

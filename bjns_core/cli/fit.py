@@ -9,7 +9,8 @@ import typer
 from bjns_core.cli import preparation_options as preparing
 from bjns_core.cli import reading_options as reading
 from bjns_core.cli.common import Out, Scheduler, Seed, note, run_with_progress, wait_for_run
-from bjns_core.cli.export import ColourBy, Dpi, Rule, RuleLevel, Width, write_export
+from bjns_core.cli.differences import Permutations
+from bjns_core.cli.export import ColourBy, Dpi, Margin, Rule, RuleLevel, Width, write_export
 
 if TYPE_CHECKING:
     from bjns_core.preparation import Prepared
@@ -24,6 +25,7 @@ BurnIn = Annotated[int | None, typer.Option(metavar="N", help="The sweeps that e
 Draws = Annotated[int | None, typer.Option(metavar="N", help="The sweeps that each chain keeps.")]
 Threads = Annotated[int | None, typer.Option(metavar="N", help="The most chains to run at once.")]
 Diagonals = Annotated[str, typer.Option(metavar="mode|draw", help="Set the diagonals to their mode, or draw them.")]
+Differences = Annotated[bool, typer.Option(help="Test the differences, which gives each edge its verdict.")]
 Shuffles = Annotated[int, typer.Option(min=0, metavar="N", help="Also fit N times with the group labels shuffled.")]
 
 
@@ -74,6 +76,9 @@ def fit(
     draws: Draws = None,
     threads: Threads = None,
     diagonals: Diagonals = "mode",
+    differences: Differences = True,
+    permutations: Permutations = 999,
+    margin: Margin = None,
     shuffles: Shuffles = 0,
     scheduler: Scheduler = None,
     rule: Rule = None,
@@ -82,7 +87,8 @@ def fit(
     width: Width = 183,
     dpi: Dpi = 300,
 ) -> None:
-    """Prepare a study, fit it, and write the tables, graph files, figures, report and saved analysis."""
+    """Prepare a study, fit it, test what differs, and write the tables, figures, report and saved analysis."""
+    from bjns_core.analysis.differences import check_permutations, run_tests, with_tests
     from bjns_core.analysis.shuffle import check_shuffles, shuffle_check
     from bjns_core.cluster import connect
     from bjns_core.design import make_design
@@ -94,11 +100,14 @@ def fit(
     from bjns_core.reading import read_study
     from bjns_core.selection import Selection
     from bjns_core.settings import Settings
+    from bjns_core.verdicts import DEFAULT_MARGIN, check_margin
 
     settings = Settings(
         model=model, chains=chains, burn_in=burn_in, draws=draws, threads=threads, seed=seed, diagonals=diagonals
     )
     selection = Selection(Selection.rule if rule is None else rule, rule_level)
+    margin = DEFAULT_MARGIN if margin is None else check_margin(margin)
+    check_permutations(permutations)
     if shuffles:
         check_shuffles(shuffles)
     study = read_study(
@@ -149,7 +158,10 @@ def fit(
     _say_what_was_prepared(prepared)
     with connect(scheduler) as executor:
         fitted = wait_for_run(start(prepared, components, settings=settings, executor=executor))
-        result = replace(fitted, selection=selection)
+        result = replace(fitted, selection=selection, margin=margin)
+        if differences:
+            test = partial(run_tests, result, permutations=permutations, seed=seed, threads=threads, executor=executor)
+            result = with_tests(result, run_with_progress("Testing", lambda monitor: test(monitor=monitor)))
         if shuffles:
             check = partial(shuffle_check, fitted, shuffles=shuffles, seed=seed, threads=threads, executor=executor)
             result = replace(result, shuffle=run_with_progress("Shuffling", lambda monitor: check(monitor=monitor)))

@@ -19,14 +19,21 @@ from bjns_core.preparation.warnings.options import remedy_in_words
 from bjns_core.reading import describe
 from bjns_core.result import Result
 from bjns_core.tables.diagnostics import diagnostic_notes
-from bjns_core.tables.edges import HEADINGS
+from bjns_core.tables.edges import HEADINGS, most_telling_first
 from bjns_core.tables.headline import PUBLISHED_WARNING, findings, headline
 from bjns_core.text import printable
+from bjns_core.verdicts import ALIKE, DIFFERS, UNDECIDED
 from bjns_core.version import __version__
 
 _WIDTH = 1000
 _MOST_ROWS, _MOST_COLUMNS = 500, 24
-_HEADINGS = HEADINGS | {"r_hat": "R-hat", "n_groups": "Groups (n)", "n_features": "Features", "n_edges": "Edges"}
+_HEADINGS = HEADINGS | {
+    "q_value": "q-value",
+    "r_hat": "R-hat",
+    "n_groups": "Groups (n)",
+    "n_features": "Features",
+    "n_edges": "Edges",
+}
 _LIBRARIES = ("numba", "numpy", "scipy", "pandas", "networkx", "plotly", "matplotlib")
 _FINDING_TABLES = {
     "differences": "Tests of single pairs",
@@ -87,7 +94,7 @@ def report_html(
             "remedy": remedy_in_words,
             "groups": _groups(result),
             "departures": departures(result),
-            "tests": [(test, describe_test(test)) for test in result.tests],
+            "tests": [(test, describe_test(result, test)) for test in result.tests],
             "convergence": convergence(result),
             "tables": tables,
             "finding_tables": _titled(tables, _FINDING_TABLES),
@@ -120,9 +127,13 @@ def _groups(result: Result) -> pd.DataFrame:
 
 
 def _edges(result: Result, edges: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    shared = edges["n_groups"] == len(result.groups.names)
+    edges = most_telling_first(result, edges)
     shown = edges.filter(items=list(HEADINGS))
-    return {"Specific edges": shown[~shared], "Edges shared by all": shown[shared]}
+    if result.evidence:
+        titles = {DIFFERS: "Edges that differ", ALIKE: "Edges that are alike", UNDECIDED: "Undecided edges"}
+        return {title: shown[edges["verdict"] == verdict] for verdict, title in titles.items()}
+    shared = edges["n_groups"] == len(result.groups.names)
+    return {"Edges seen in only some groups": shown[~shared], "Edges shared by all": shown[shared]}
 
 
 def _cells(table: pd.DataFrame) -> _Table:

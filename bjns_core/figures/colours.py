@@ -9,6 +9,7 @@ import pandas as pd
 
 from bjns_core.design import Design
 from bjns_core.tables.classes import UNCLASSIFIED
+from bjns_core.verdicts import DIFFERS, REVERSED
 
 if TYPE_CHECKING:
     from bjns_core.result import Result
@@ -24,6 +25,8 @@ POSITIVE = "#d6604d"
 NEGATIVE = "#3d8fd1"
 SHARED = "#7d8899"
 OTHER = "#a6a6a6"
+
+UNEQUAL, OPPOSITE = "Stronger in some", "Reversed"  # the kinds of edge that are no component
 
 # Mid-tones, so that each shows on white and on black, chosen to stay apart under protanopia and deuteranopia.
 PALETTE = (
@@ -92,6 +95,21 @@ def fitted_component_colours(result: "Result") -> tuple[str, ...]:
         for rank, r in enumerate(between):
             colours[r] = palette(count + rank)
     return tuple(colours)
+
+
+def edge_kinds(result: "Result", edges: pd.DataFrame) -> pd.Series:
+    """What each edge's colour stands for: its component, unless it differs in some other way."""
+    if not result.evidence:
+        return edges["component"]
+    otherwise = (edges["verdict"] == DIFFERS) & ~edges["confirmed"]
+    return edges["component"].mask(otherwise, UNEQUAL).mask(edges["pattern"] == REVERSED, OPPOSITE)
+
+
+def kind_colours(result: "Result") -> dict[str, str]:
+    """For `edge_kinds`."""
+    colours = dict(zip(result.design.labels, fitted_component_colours(result), strict=True))
+    drawn = {colours[label] for label in result.edges["component"].unique()}
+    return colours | {UNEQUAL: next((c for c in PALETTE[::-1] if c not in drawn), MUTED), OPPOSITE: INK}
 
 
 def class_colours(classes: pd.Series) -> dict[str, str]:

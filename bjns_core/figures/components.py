@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from bjns_core.analysis.shuffle import shuffled_counts
-from bjns_core.figures.chart import Axis, Bars, Chart, Mark, Panel, Points, Segments, Text
+from bjns_core.figures.chart import Axis, Bars, Chart, LegendEntry, Mark, Panel, Points, Segments, Text
 from bjns_core.figures.colours import FAINT, INK, MUTED, OTHER, PALETTE, class_colours, fitted_component_colours
 from bjns_core.result import Result
 from bjns_core.tables.classes import feature_classes
-from bjns_core.tables.components import class_pair_counts, class_pair_name, component_table
+from bjns_core.tables.components import class_pair_counts, class_pair_name, component_positions, component_table
 from bjns_core.text import counted
+from bjns_core.verdicts import REVERSED
 
 _MOST_BARS = 24
 _MOST_NAMED_BARS = 12
@@ -20,24 +21,30 @@ _LONGEST_NAME = 30
 _MOST_LAYERS = 8
 _DWARFING = 5  # bars this many times the next one get an axis of their own
 _BAR_HEIGHT, _DOT_ROW = 230, 20
+_PALE = 0.3
+_CONFIRMED = "Solid: confirmed as alike (shared) or as differing (specific). Pale: not confirmed."
 _BETWEEN = "#76839b"  # a slate that is no class's colour, and shows a whisker in both themes
 
 
 @dataclass(frozen=True, eq=False)
 class _Layer:
-    """One colour of the stacks. `counts` has a value for every component of the design."""
+    """One colour of the stacks. `counts` has a value for every component; no `colour` means each one's own."""
 
     name: str
-    colour: str
+    colour: str | None
     counts: np.ndarray
+    pale: bool = False
 
 
 def component_chart(result: Result, class_column: str | None) -> Chart:
-    """Bars are stacked by pair of classes. A click on a bar or its dots returns the component's label."""
+    """Bars are stacked by pair of classes, and pale where no verdict confirms them.
+
+    A click on a bar or its dots returns the component's label.
+    """
     table = component_table(result).assign(colour=fitted_component_colours(result))
     shuffled = None if result.shuffle is None else shuffled_counts(result)
-    layers = [] if class_column is None else _layers(result, class_column)
-    if layers:
+    layers = _layers(result, class_column)
+    if class_column is not None:
         table["colour"] = INK  # here colour stands for classes
     drawn = table if len(table) <= _MOST_BARS else _largest(table)
     parts = _split(drawn)
@@ -60,6 +67,7 @@ def component_chart(result: Result, class_column: str | None) -> Chart:
         column_widths=[max(len(part), len(drawn) / 7) for part in parts],
         row_heights=(_BAR_HEIGHT, dots_height),
         share_x="columns",
+        legend=[LegendEntry(layer.name, layer.colour) for layer in layers if layer.colour and not layer.pale],
     )
 
 
@@ -83,15 +91,39 @@ def _split(table: pd.DataFrame) -> list[pd.DataFrame]:
 
 
 def _caption(table: pd.DataFrame, drawn: pd.DataFrame, *, split: bool) -> str:
-    notes = ["The two panels have different scales."] if split else []
+    notes = [_CONFIRMED] if "confirmed" in table else []
+    notes += ["The two panels have different scales."] if split else []
     if hidden := len(table) - len(drawn):
         notes.append(not_drawn(hidden, table["edges"].sum() - drawn["edges"].sum()))
     return " ".join(notes)
 
 
-def _layers(result: Result, class_column: str) -> list[_Layer]:
+def _layers(result: Result, class_column: str | None) -> list[_Layer]:
+    """From the bottom up: the confirmed edges, the rest, and those that are reversed."""
+    edges = result.edges
+    if not result.evidence:
+        return _class_layers(result, class_column, edges)
+    flipped = edges["pattern"] == REVERSED
+    return [
+        *_class_layers(result, class_column, edges[edges["confirmed"]]),
+        *(
+            replace(layer, pale=True)
+            for layer in _class_layers(result, class_column, edges[~edges["confirmed"] & ~flipped])
+        ),
+        *([_Layer("Reversed between groups", INK, _by_component(result, edges[flipped]))] * bool(flipped.any())),
+    ]
+
+
+def _by_component(result: Result, edges: pd.DataFrame) -> np.ndarray:
+    return np.bincount(component_positions(result, edges), minlength=len(result.design.components))
+
+
+def _class_layers(result: Result, class_column: str | None, edges: pd.DataFrame) -> list[_Layer]:
     """A layer per pair of classes. Of too many pairs, those within the largest classes keep a layer of their own."""
-    counts = class_pair_counts(result, class_column)
+    if class_column is None:
+        return [_Layer("", None, _by_component(result, edges))]
+    every_pair = class_pair_counts(result, class_column, result.edges).index
+    counts = class_pair_counts(result, class_column, edges).reindex(every_pair, fill_value=0)
     classes = class_colours(feature_classes(result.groups.features, class_column))
     within = np.array([first == second for first, second in counts.index], bool)
     named = np.full(len(counts), True) if len(counts) <= _MOST_LAYERS else within & (within.cumsum() <= _MOST_LAYERS)
@@ -114,14 +146,19 @@ def _bar_panel(
 ) -> Panel:
     place = np.arange(len(part), dtype=float)
     at, thickness = (place, 0.87 * room) if shuffled is None else (place - 0.17 * room, 0.68 * room)
-    marks: list[Mark] = [*_stacks(part, layers, at, thickness), *_whiskers(part, at, thickness / 8)]
+    marks: list[Mark] = [*_stacks(part, layers, at, thickness)]
+    labels = [f"{count:,}" for count in part["edges"]]
+    if "confirmed" in part:
+        labels = [f"{some:,} of {every:,}" if every else "0" for some, every in part[["confirmed", "edges"]].to_numpy()]
+    else:
+        marks += _whiskers(part, at, thickness / 8)
     tallest = max(part["edges"].max(), 4)
     if shuffled is not None:
         chance = shuffled.loc[part["component"]]
         marks += _shuffle_marks(chance, place + 0.37 * room, 0.29 * room)
         tallest = max(tallest, chance.to_numpy().max())
     return Panel(
-        [*marks, Text(at, part["edges"], [f"{count:,}" for count in part["edges"]], anchor="above", bold=True)],
+        [*marks, Text(at, part["edges"], labels, anchor="above", bold=True)],
         x=Axis(categories=part["component"], visible=False),
         y=Axis("Edges" if first else "", limits=(-0.025 * tallest, 1.12 * tallest), whole_numbers=True, grid=True),
     )
@@ -130,26 +167,23 @@ def _bar_panel(
 def _stacks(part: pd.DataFrame, layers: list[_Layer], at: np.ndarray, thickness: float) -> list[Bars]:
     """Empty bars are left out, because a PDF reader draws them as hairlines."""
     keys, hover = part["component"].to_numpy(), np.array(_summaries(part))
-    if not layers:
-        own = part["edges"].to_numpy() > 0
-        counts, colours = part["edges"][own], part["colour"][own]
-        return [Bars(at[own], counts, thickness=thickness, colour=colours, hover=hover[own], keys=keys[own])]
 
     def bars(layer: _Layer) -> Bars:
         counts = layer.counts[part.index]
         own = counts > 0
+        name = layer.name and layer.name + ", not confirmed" * layer.pale
         return Bars(
             at[own],
             counts[own],
             stacked=True,
             thickness=thickness,
-            colour=layer.colour,
-            name=layer.name,
-            hover=[f"{text}\n{layer.name}: {n:,}" for text, n in zip(hover[own], counts[own], strict=True)],
+            colour=part["colour"][own] if layer.colour is None else layer.colour,
+            opacity=_PALE if layer.pale else 1,
+            hover=[f"{text}\n{name}: {n:,}" if name else text for text, n in zip(hover[own], counts[own], strict=True)],
             keys=keys[own],
         )
 
-    return list(map(bars, layers))
+    return [bars(layer) for layer in layers if layer.counts[part.index].any()]
 
 
 def _whiskers(part: pd.DataFrame, at: np.ndarray, cap: float) -> list[Segments]:
@@ -205,8 +239,10 @@ def _dot_panel(result: Result, part: pd.DataFrame, *, first: bool, drawn: pd.Dat
 
 
 def _summaries(part: pd.DataFrame) -> list[str]:
+    sure = "{right_lower:,} to {right_upper:,} of them in exactly these groups"
+    if "confirmed" in part:
+        sure = "{confirmed:,} confirmed\n{differs:,} differ, {alike:,} alike, {undecided:,} undecided"
     return [
-        f"{row['component']} ({row['symbol']})\n{counted(row['edges'], 'edge')}, "
-        f"{row['right_lower']:,} to {row['right_upper']:,} of them in exactly these groups"
+        f"{row['component']} ({row['symbol']})\n{counted(row['edges'], 'edge')}, " + sure.format_map(row)
         for row in part.to_dict("records")
     ]

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bjns_core.analysis.contrasts import make_contrasts
+from bjns_core.analysis.differences import judged_pairs
 from bjns_core.analysis.modules import modules
 from bjns_core.analysis.refit import refit
 from bjns_core.design import Design
@@ -20,7 +21,7 @@ from bjns_core.figures.chart import (
     by_file_stem,
     message_chart,
 )
-from bjns_core.figures.colours import FAINT, INK, OTHER, SHARED, component_colours, group_colours
+from bjns_core.figures.colours import FAINT, INK, MUTED, OPPOSITE, OTHER, SHARED, component_colours, group_colours
 from bjns_core.figures.modules import module_chart
 from bjns_core.figures.network_layout import network_layout
 from bjns_core.figures.network_marks import click_key, edge_marks, edge_width, placed_edges
@@ -28,6 +29,7 @@ from bjns_core.figures.network_scene import MAP_HEIGHT, MAP_WIDTH, Scene
 from bjns_core.findings import FINDING_LEVEL, DifferenceTest
 from bjns_core.result import Result
 from bjns_core.text import counted, shortened
+from bjns_core.verdicts import PERHAPS_REVERSED, REVERSED
 
 Pair = tuple[str, str]
 _MOST_IN_FOREST = 20
@@ -35,8 +37,8 @@ _MOST_INTERVALS = 64
 _MOST_POINTS = 6000
 _FEW_POINTS = 100
 _MOST_ON_MAP = 150
-_CLEARLY_SIGNED = 0.2  # both correlations are at least this large before their signs count as opposite
-_OPPOSITE = "Opposite signs"
+_PERHAPS_OPPOSITE = PERHAPS_REVERSED.capitalize()
+_CLEARLY_SIGNED = 0.2  # without verdicts: both correlations are this large before their signs count as opposite
 
 
 def finding_figures(result: Result) -> dict[str, Chart]:
@@ -53,8 +55,8 @@ def finding_figures(result: Result) -> dict[str, Chart]:
 
 def volcano_chart(result: Result, test: DifferenceTest, selected: Pair | None = None) -> Chart:
     """Each pair's difference against its q-value. A click on a point returns the pair."""
-    pairs, colours = _with_kinds(test.pairs.head(_MOST_POINTS)), _kind_colours(result, test)
-    two_levels = len(colours.keys() - {_OPPOSITE}) == 2
+    pairs, colours = _with_kinds(judged_pairs(result, test).head(_MOST_POINTS)), _kind_colours(result, test)
+    two_levels = len(colours.keys() - {OPPOSITE, _PERHAPS_OPPOSITE}) == 2
     pairs["x"] = pairs["difference"] if two_levels else pairs["difference"].abs()
     pairs["y"] = -np.log10(pairs["q_value"])
     found = pairs[pairs["q_value"] <= FINDING_LEVEL]
@@ -64,7 +66,7 @@ def volcano_chart(result: Result, test: DifferenceTest, selected: Pair | None = 
         Rule(-np.log10(floor), dash="dot", name="Smallest possible q"),
     ]
     if len(rest := pairs.drop(found.index)):
-        marks.append(_pair_points(rest, "Could be chance", OTHER, size=5, opacity=0.55))
+        marks.append(_pair_points(rest, "Alike or undecided", OTHER, size=5, opacity=0.55))
     size = 9 if len(found) <= _FEW_POINTS else 6
     marks += [_pair_points(own, str(kind), colours[str(kind)], size=size) for kind, own in found.groupby("kind")]
     if len(ringed := pairs[[pair == selected for pair in pairs_of(pairs)]]):
@@ -85,12 +87,13 @@ def volcano_chart(result: Result, test: DifferenceTest, selected: Pair | None = 
 def forest_chart(result: Result, test: DifferenceTest) -> Chart:
     """The pairs with the best evidence of a difference, each with every group's interval."""
     count = len(result.groups.names)
-    best = test.found.head(min(_MOST_IN_FOREST, _MOST_INTERVALS // count))
+    best = _found(result, test).head(min(_MOST_IN_FOREST, _MOST_INTERVALS // count))
     pairs = pairs_of(best)
     places = np.add.outer(np.arange(len(pairs)), np.linspace(-1, 1, count) * 0.36 * (1 - 1 / count)).ravel()
     marks: list[Mark] = [Rule(k - 0.5, colour=FAINT, width=1, dash="solid") for k in range(1, len(pairs))]
     marks += _intervals(result, refit(result, pairs), places)
-    labels = [f"{_pair_name(pair)}\nq = {q:.2g}" for pair, q in zip(pairs, best["q_value"], strict=True)]
+    notes = best["q_value"].map("q = {:.2g}".format) + ("; " + best["pattern"] if "pattern" in best else "")
+    labels = [f"{_pair_name(pair)}\n{shortened(note, 52)}" for pair, note in zip(pairs, notes, strict=True)]
     return Chart(
         f"Pairs that differ: {test.contrast}",
         [Panel(marks, x=Axis("Partial correlation, 95% interval"), y=Axis(categories=labels))],
@@ -103,7 +106,7 @@ def forest_chart(result: Result, test: DifferenceTest) -> Chart:
 def difference_map(result: Result, test: DifferenceTest, layout: pd.DataFrame) -> Chart:
     """The pairs that differ, over the selected network in grey."""
     name, title = f"Map of differences: {test.contrast}", f"Where the network differs: {test.contrast}"
-    found, colours = _with_kinds(test.found.head(_MOST_ON_MAP)), _kind_colours(result, test)
+    found, colours = _with_kinds(_found(result, test).head(_MOST_ON_MAP)), _kind_colours(result, test)
     if found.empty:
         message = "No single pair differs beyond chance, so there is nothing to map."
         return message_chart(name, message, title=title)
@@ -146,16 +149,24 @@ def _pair_name(pair: Pair) -> str:
 
 def _with_kinds(pairs: pd.DataFrame) -> pd.DataFrame:
     a, b = pairs["correlation_a"], pairs["correlation_b"]
-    stronger = "Stronger in " + pairs["level_a"].where(a.abs() >= b.abs(), pairs["level_b"])
-    return pairs.assign(kind=stronger.mask((a * b < 0) & (np.minimum(a.abs(), b.abs()) >= _CLEARLY_SIGNED), _OPPOSITE))
+    stronger = "Strongest in " + pairs["level_a"].where(a.abs() >= b.abs(), pairs["level_b"])
+    opposed = (a * b < 0) & (np.minimum(a.abs(), b.abs()) >= _CLEARLY_SIGNED)
+    if "pattern" in pairs:
+        opposed = pairs["pattern"] == REVERSED
+        stronger = stronger.mask(pairs["pattern"] == PERHAPS_REVERSED, _PERHAPS_OPPOSITE)
+    return pairs.assign(kind=stronger.mask(opposed, OPPOSITE))
+
+
+def _found(result: Result, test: DifferenceTest) -> pd.DataFrame:
+    return judged_pairs(result, test).loc[test.found.index]
 
 
 def _kind_colours(result: Result, test: DifferenceTest) -> dict[str, str]:
     """A level has the colour of the component that is its alone."""
     (contrast,) = make_contrasts(result.groups, [test.compared])
-    members = tuple(tuple(k for k, own, _ in contrast.cells if own == level) for level in range(len(contrast.levels)))
-    colours = component_colours(Design(result.groups.names, result.groups.factors, members))
-    return dict(zip((f"Stronger in {level}" for level in contrast.levels), colours, strict=True)) | {_OPPOSITE: INK}
+    colours = component_colours(Design(result.groups.names, result.groups.factors, contrast.members))
+    stronger = dict(zip((f"Strongest in {level}" for level in contrast.levels), colours, strict=True))
+    return stronger | {OPPOSITE: INK, _PERHAPS_OPPOSITE: MUTED}
 
 
 def _pair_points(pairs: pd.DataFrame, name: str, colour: str, *, size: float, opacity: float = 1) -> Points:

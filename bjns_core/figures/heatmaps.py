@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from bjns_core.figures.chart import Axis, Chart, ColourScale, Heatmap, LegendEntry, Mark, Panel, Points, Rule
-from bjns_core.figures.colours import DIVERGING, MUTED, OTHER, WELL, fitted_component_colours
+from bjns_core.figures.colours import DIVERGING, MUTED, OTHER, WELL, edge_kinds, kind_colours
 from bjns_core.figures.components import not_drawn
 from bjns_core.groups import Groups
 from bjns_core.result import Result
@@ -83,27 +83,24 @@ def matrix_heatmaps(result: Result, matrices: Sequence[Matrix], quantity: str, a
 
 
 def component_heatmap(result: Result, arrangement: Arrangement) -> Chart:
-    """Every selected pair in the colour of its component."""
-    design, states, count = result.design, result.calls.states, len(result.features)
-    sizes = np.bincount(states - 1, minlength=len(design.components))
-    ranked = [r for r in np.argsort(-sizes, kind="stable") if sizes[r]]
-    colours = fitted_component_colours(result)
+    """Every selected pair in the colour of its component, or of the way in which it differs."""
+    edges, count, colours = result.edges, len(result.features), kind_colours(result)
+    kinds = edge_kinds(result, edges)
+    sizes = kinds.value_counts(sort=False).sort_values(ascending=False, kind="stable")
     # Where pairs share a pixel the highest code shows, so the rarest component gets it.
     entries = [LegendEntry("", WELL)]
-    entries += [LegendEntry(f"{design.labels[r]} ({sizes[r]:,})", colours[r]) for r in ranked[:_MOST_COLOURED]]
-    if rest := ranked[_MOST_COLOURED:]:
-        entries.append(LegendEntry(f"{counted(len(rest), 'other component')} ({sizes[rest].sum():,})", OTHER))
-    codes = np.zeros(len(sizes), np.uint8)
-    codes[ranked] = np.minimum(np.arange(len(ranked)), _MOST_COLOURED) + 1
-    place = np.argsort(arrangement.positions)
-    first, second = place[np.array(np.divmod(result.posterior.pairs[result.calls.rows], count))]
+    entries += [LegendEntry(f"{kind} ({size:,})", colours[str(kind)]) for kind, size in sizes[:_MOST_COLOURED].items()]
+    if len(rest := sizes[_MOST_COLOURED:]):
+        entries.append(LegendEntry(f"{counted(len(rest), 'other component')} ({rest.sum():,})", OTHER))
+    codes = np.minimum(sizes.index.get_indexer(pd.Index(kinds)), _MOST_COLOURED) + 1
+    first, second = np.argsort(arrangement.positions)[np.array(result.groups.ends(edges))]
     values = np.zeros((count, count), np.uint8)
-    values[first, second] = values[second, first] = codes[states - 1]
+    values[first, second] = values[second, first] = codes
     marks: list[Mark] = [Heatmap(values, classes=entries)]
     if len(spots := _spots(values > 1)):
         spot_colours = [entries[code].colour for code in values[*spots.T]]
         marks.append(Points(spots[:, 1], spots[:, 0], colour=spot_colours, size=6, symbol="square"))
-    panel = replace(_panel(marks, arrangement, label_x=True, label_y=True), message="" if ranked else "No edges")
+    panel = replace(_panel(marks, arrangement, label_x=True, label_y=True), message="" if len(edges) else "No edges")
     title = "Each edge in the colour of its component"
     return Chart(
         "Heatmap of components", [panel], title=title, subtitle=_about(arrangement, "rarer component"), height=560

@@ -9,7 +9,7 @@ from bjns_core.figures.chart import Axis, Chart, Labels, LegendEntry, Mark, Pane
 from bjns_core.figures.colours import INK, MUTED
 from bjns_core.figures.network_marks import edge_marks, node_marks, placed_edges, sign_legend, width_legend
 from bjns_core.figures.network_scene import Scene
-from bjns_core.tables.nodes import edges_at, group_edges
+from bjns_core.tables.nodes import edges_at
 from bjns_core.text import counted, shortened
 
 _MOST_NEIGHBOURS = 36
@@ -30,7 +30,7 @@ def neighbourhood_chart(scene: Scene, feature: str) -> Chart:
     nodes = scene.looks.loc[[feature, *around]].assign(hover=[feature, *around])
     nodes[["x", "y"]] = np.vstack([(0, 0), _ring(len(around), rows)])
     groups = result.groups.names
-    panels = [_star(group, group_edges(result, edges, group), nodes, rows) for group in groups]
+    panels = [_star(group, result.group_edges(group, edges), nodes, rows) for group in groups]
     absent = [LegendEntry("No edge in this group", MUTED, "ring")] * bool((kept["n_groups"] < len(groups)).any())
     return Chart(
         name,

@@ -8,6 +8,7 @@ import pandas as pd
 
 from bjns_core.figures.chart import Dash, LegendEntry, Points, Segments
 from bjns_core.figures.colours import MUTED, NEGATIVE, POSITIVE
+from bjns_core.verdicts import DIFFERS
 
 _MOST_CLICKABLE_EDGES = 2500
 # Of a map's area, the share that its edges may cover before each further one is drawn paler.
@@ -47,6 +48,9 @@ def placed_edges(edges: pd.DataFrame, places: pd.DataFrame) -> pd.DataFrame:
     (x0, y0), (x1, y1) = (places.loc[edges[end], ["x", "y"]].to_numpy().T for end in ("feature_a", "feature_b"))
     strength = edges["partial_correlation"].fillna(0)
     kept = edges[["feature_a", "feature_b", "component", "presence"]].assign(partial_correlation=strength)
+    if "verdict" in edges:
+        pattern = edges["pattern"].mask(edges["verdict"] == DIFFERS, "differs: " + edges["pattern"])
+        kept["component"] = pattern.str[:1].str.upper() + pattern.str[1:]
     colour = np.where(strength < 0, NEGATIVE, POSITIVE)
     return kept.assign(x0=x0, y0=y0, x1=x1, y1=y1, length=np.hypot(x1 - x0, y1 - y0), colour=colour, opacity=0.9)
 

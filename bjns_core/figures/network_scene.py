@@ -96,6 +96,9 @@ class Scene:
         return f"{statement} under the selection rule in force. Weak ties may exist that these samples cannot show."
 
     def title(self, component: str) -> str:
+        """A component's label with its symbol. Any other label stays as it is."""
+        if component not in self.result.design.labels:
+            return component
         return f"{component} ({self.result.design.symbols[self.result.design.index(component)]})"
 
     def legend(self, features: pd.Index) -> list[LegendEntry]:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bjns_core.figures.chart import HIDDEN, Chart, Labels, LegendEntry, Mark, Panel, Points, by_file_stem
-from bjns_core.figures.colours import INK, MUTED, SHARED, fitted_component_colours, legible
+from bjns_core.figures.colours import INK, MUTED, SHARED, edge_kinds, kind_colours, legible
 from bjns_core.figures.network_layout import network_layout
 from bjns_core.figures.network_marks import (
     edge_marks,
@@ -24,8 +24,9 @@ from bjns_core.figures.network_names import names_map
 from bjns_core.figures.network_scene import MAP_HEIGHT, MAP_WIDTH, Scene
 from bjns_core.result import Result
 from bjns_core.tables.hubs import hubs
-from bjns_core.tables.nodes import group_edges, ties
+from bjns_core.tables.nodes import ties
 from bjns_core.text import counted, shortened
+from bjns_core.verdicts import DIFFERS, REVERSED
 
 _LONGEST_NAME = 30
 _FEW_EDGES = 150
@@ -50,48 +51,51 @@ def network_figures(result: Result, class_column: str | None) -> dict[str, Chart
 
 
 def overlay_map(scene: Scene) -> Chart:
-    """Every edge in the colour of its component, with those shared by all faint behind."""
-    design = scene.result.design
-    colours = dict(zip(design.labels, fitted_component_colours(scene.result), strict=True))
+    """The edges that differ in colour, and the rest faint behind. Before the tests, those of some groups only."""
     front, behind = _split(scene, scene.edges)
     if front.empty and len(behind):  # nothing to tell apart, so colour is free to show the sign
         canvas = _Canvas(scene, leading=len(behind))
         panel = canvas.panel(behind, front, empty="")
-        return canvas.chart(
-            "All components: every edge is shared by all", [panel], behind, sign_legend(), name="All components"
-        )
-    counts = front["component"].value_counts(sort=False).sort_values(ascending=False, kind="stable")
+        title = f"All components: {_all_behind(scene)}"
+        return canvas.chart(title, [panel], behind, sign_legend(), name="All components")
+    front = front.assign(kind=edge_kinds(scene.result, front))
+    colours = kind_colours(scene.result)
+    counts = front["kind"].value_counts(sort=False).sort_values(ascending=False, kind="stable")
     legend = [
         LegendEntry(f"{scene.title(str(label))}: {count:,}", colours[str(label)], "solid")
         for label, count in counts.head(_MOST_COMPONENTS_IN_LEGEND).items()
     ]
     if len(rest := counts.iloc[_MOST_COMPONENTS_IN_LEGEND:]):
-        colours |= dict.fromkeys(rest.index, INK)
-        legend.append(LegendEntry(f"{counted(len(rest), 'other component')}: {rest.sum():,}", INK, "solid"))
+        colours |= dict.fromkeys(rest.index, MUTED)
+        legend.append(LegendEntry(f"{counted(len(rest), 'other component')}: {rest.sum():,}", MUTED, "solid"))
     if len(behind):
-        legend.insert(
-            0, LegendEntry(f"{scene.title(behind['component'].iloc[0])}: {len(behind):,}", SHARED, "solid", 1)
-        )
+        legend.insert(0, LegendEntry(f"{scene.title(_behind(scene))}: {len(behind):,}", SHARED, "solid", 1))
     canvas = _Canvas(scene, leading=len(front), faded=len(behind) > 0)
-    panel = canvas.panel(front, behind, colours=colours, empty="There are no edges")
+    panel = canvas.panel(front.assign(colour=front["kind"].map(colours)), behind, empty="There are no edges")
     return canvas.chart("All components", [panel], scene.edges, legend + sign_legend(coloured=False))
 
 
 def component_map(scene: Scene, component: str) -> Chart:
-    """The edges of one component, given by its label."""
-    edges = scene.edges[scene.edges["component"] == component]
+    """The edges of one component, given by its label. A reversed one is no edge of these groups alone."""
+    edges, legend = scene.edges[scene.edges["component"] == component], sign_legend()
+    if scene.result.evidence and (flipped := edges["pattern"] == REVERSED).any():
+        edges = edges.assign(colour=pd.Series(INK, edges.index[flipped]))
+        legend.append(LegendEntry("Reversed between groups", INK, "solid"))
     canvas = _Canvas(scene, leading=len(edges))
     panel = canvas.panel(edges, edges[:0], empty=f"No edge is in “{component}”")
-    return canvas.chart(scene.title(component), [panel], edges, sign_legend(), name=f"Component {component}")
+    title = scene.title(component)
+    if scene.result.evidence and len(edges):
+        title += f": {edges['confirmed'].sum():,} of {len(edges):,} confirmed"
+    return canvas.chart(title, [panel], edges, legend, name=f"Component {component}")
 
 
 def group_map(scene: Scene, group: str, *, fade_shared: bool = False) -> Chart:
     """All the edges of one group."""
-    edges = group_edges(scene.result, scene.edges, group)
+    edges = scene.result.group_edges(group, scene.edges)
     front, behind = _split(scene, edges) if fade_shared else (edges, edges[:0])
     canvas = _Canvas(scene, leading=len(front), faded=len(behind) > 0)
     panel = canvas.panel(front, behind, empty=f"“{group}” has no edges")
-    legend = sign_legend() + _shared_legend(len(behind) > 0)
+    legend = sign_legend() + _behind_legend(scene, len(behind) > 0)
     return canvas.chart(_group_title(scene, group), [panel], edges, legend, name=f"Group {group}")
 
 
@@ -99,7 +103,7 @@ def side_by_side(scene: Scene, *, fade_shared: bool = True) -> Chart:
     """A small map per group. Unless the shared edges fade, the few that differ are hard to find."""
     groups = scene.result.groups.names
     fade_shared &= all(len(part) for part in _split(scene, scene.edges))
-    owned = (group_edges(scene.result, scene.edges, group) for group in groups)
+    owned = [scene.result.group_edges(group, scene.edges) for group in groups]
     parts = [_split(scene, edges) if fade_shared else (edges, edges[:0]) for edges in owned]
     leading = max(len(front) for front, _ in parts)
     canvas = _Canvas(scene, leading=leading, faded=fade_shared, columns=2 if len(groups) <= 6 else 3)
@@ -107,12 +111,12 @@ def side_by_side(scene: Scene, *, fade_shared: bool = True) -> Chart:
     for group, (front, behind) in zip(groups, parts, strict=True):
         count = counted(len(front) + len(behind), "edge")
         if fade_shared:
-            count += f", {len(front):,} not shared by all" if len(front) else ", all of them shared by all"
+            count += f", {len(front):,} " + ("of which differ" if scene.result.evidence else "not shared by all")
         title = f"{_group_title(scene, group)}\n{count}"
         panels.append(canvas.panel(front, behind, title=title, empty="This group has no edges"))
-    name, legend = "Groups side by side", sign_legend() + _shared_legend(fade_shared)
-    alike = len(scene.edges) and _split(scene, scene.edges)[0].empty
-    title = f"{name}: every edge is shared by all, so the maps are alike" if alike else name
+    name, legend = "Groups side by side", sign_legend() + _behind_legend(scene, fade_shared)
+    alike = len({frozenset(edges.index) for edges in owned}) == 1 and _split(scene, scene.edges)[0].empty
+    title = f"{name}: every edge is shared by all, so the maps are alike" if alike and len(scene.edges) else name
     return canvas.chart(title, panels, scene.edges, legend, name=name)
 
 
@@ -120,14 +124,24 @@ def _group_title(scene: Scene, group: str) -> str:
     return f"{group} ({scene.result.design.symbol((scene.result.groups.index(group),), 'Ω')})"
 
 
-def _shared_legend(needed: bool) -> list[LegendEntry]:
-    return [LegendEntry("Shared by all", SHARED, "solid", 1)] * needed
+def _behind(scene: Scene) -> str:
+    return "Alike or undecided" if scene.result.evidence else "Shared by all"
+
+
+def _all_behind(scene: Scene) -> str:
+    return "no edge is shown to differ" if scene.result.evidence else "every edge is shared by all"
+
+
+def _behind_legend(scene: Scene, needed: bool) -> list[LegendEntry]:
+    return [LegendEntry(_behind(scene), SHARED, "solid", 1)] * needed
 
 
 def _split(scene: Scene, edges: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The edges of some groups only, and those of all."""
-    shared = edges["n_groups"] == len(scene.result.groups.names)
-    return edges[~shared], edges[shared]
+    """The edges that differ, and the rest. Before the tests: those of some groups only, and those of all."""
+    in_front = (
+        edges["verdict"] == DIFFERS if scene.result.evidence else edges["n_groups"] < len(scene.result.groups.names)
+    )
+    return edges[in_front], edges[~in_front]
 
 
 @dataclass(frozen=True, eq=False)
@@ -175,17 +189,16 @@ class _Canvas:
         *,
         empty: str,
         title: str = "",
-        colours: dict[str, str] | None = None,
     ) -> Panel:
-        """`front` edges in colour (by component if `colours`, else by sign), over `behind` edges in grey."""
+        """`front` edges in colour (their own if they have one, else by sign), over `behind` edges in grey."""
         edges = pd.concat([front, behind])
         if edges.empty:
             return Panel([], x=HIDDEN, y=HIDDEN, title=title, message=self.scene.why_empty(empty))
         nodes = self._nodes(edges)
         lines = placed_edges(edges, nodes)
         is_front = np.arange(len(edges)) < len(front)
-        if colours:
-            lines["colour"] = lines["component"].map(colours)
+        if "colour" in edges:
+            lines["colour"] = edges["colour"].fillna(lines["colour"])
         picked = self._picked(lines)
         lead = lines[picked] if self.scene.selected else lines[is_front]
         ranked = hubs(lead, nodes.index).index
@@ -193,7 +206,7 @@ class _Canvas:
         lit = nodes.index.isin([*selected, *ranked])
         sparse = len(lead) < len(lines) or len(ranked) < len(nodes) / 2
         nodes.loc[lit, "size"] = np.maximum(nodes.loc[lit, "size"], sparse * 7 / math.sqrt(self.columns))
-        if colours and not self.scene.selected and len(front) < _FEWEST_TO_LEAD:
+        if "kind" in front and not self.scene.selected and len(front) < _FEWEST_TO_LEAD:
             ranked = ranked.append(hubs(lines, nodes.index).index).unique()
             lit = nodes.index.isin(ranked)
         marks: list[Mark] = [

@@ -23,7 +23,7 @@ from bjns_core.storage.schema import read_result, write_result
 from bjns_core.version import __version__
 
 FORMAT = "bjns-analysis"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _MANIFEST = "manifest.json"
 _LIMIT = f"{MAX_UNPACKED_BYTES // 1024**3} GB"
 Location = str | PathLike[str]
@@ -150,5 +150,5 @@ def _check_format(manifest: object, label: str) -> None:
     if manifest["version"] > FORMAT_VERSION:
         raise _Refused(
             f"{label} was saved by a newer version of BJNS, in format {manifest['version']}; "
-            f"this one reads format {FORMAT_VERSION}. Update BJNS to open it."
+            f"this one reads up to format {FORMAT_VERSION}. Update BJNS to open it."
         )

@@ -5,6 +5,7 @@ import json
 import numpy as np
 
 from bjns_core.design import make_design
+from bjns_core.findings import Evidence
 from bjns_core.groups import Groups
 from bjns_core.limits import MAX_FEATURES_FIT, MAX_GROUPS, MIN_GROUP_SIZE
 from bjns_core.posterior import ChainState, Posterior, Segment
@@ -29,8 +30,22 @@ def check_result(result: Result) -> None:
         require(
             len(step.edges) == len(step.components) and members <= set(range(len(result.groups.names))), "screening"
         )
+    require(0 < result.margin < 1, "margin")
+    require(all(_sound_evidence(evidence, result) for evidence in result.evidence), "tests/evidence")
     if result.layout is not None:
         require(result.layout.index.isin(result.features).all() and _finite(result.layout[["x", "y"]]), "layout")
+
+
+def _sound_evidence(evidence: Evidence, result: Result) -> bool:
+    pairs = evidence.pairs["pair"].to_numpy()
+    return (
+        evidence.correlation.shape == evidence.error.shape == (len(pairs), len(evidence.levels))
+        and len(evidence.members) == len(evidence.levels)
+        and all(0 <= k < len(result.groups.names) for members in evidence.members for k in members)
+        and len(evidence.differing_share) == 3
+        and _are_pairs(pairs, result.posterior)
+        and bool((np.diff(pairs) > 0).all())
+    )
 
 
 def _check_groups(groups: Groups) -> None:

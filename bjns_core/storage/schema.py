@@ -1,7 +1,7 @@
 """What analysis.json holds, field by field. A change here is a change of format: see docs/saved-format.md."""
 
 from bjns_core.design import Design
-from bjns_core.findings import DifferenceTest, ShuffleCheck
+from bjns_core.findings import DifferenceTest, Evidence, ShuffleCheck
 from bjns_core.groups import Factor, Groups
 from bjns_core.posterior import Calibration, ChainState, Moments, Posterior, Segment, Trace
 from bjns_core.preparation.outcome import Caution, Prepared, Step
@@ -97,12 +97,17 @@ POSTERIOR = Record(Posterior, {
     "calibration": CALIBRATION, "chains": Many(CHAIN), "trace": TRACE,
 })  # fmt: skip
 
+EVIDENCE = Record(Evidence, {
+    "levels": TEXTS, "members": _COMPONENTS,
+    "pairs": Table(("pair", "q_value", "gap_limit", "rests_on", "pooled_edge")),
+    "correlation": Array("<f8", 2), "error": Array("<f8", 2), "differing_share": Many(NUMBER),
+})  # fmt: skip
 TEST = Record(DifferenceTest, {
     "contrast": TEXT, "compared": TEXTS, "scheme": TEXT, "permutations": INTEGER, "seed": INTEGER, "n_pairs": INTEGER,
     "smallest_p": NUMBER, "network_p": NUMBER, "detectable_edge": Maybe(NUMBER), "detectable_other": Maybe(NUMBER),
     "pairs": Table(("feature_a", "feature_b", "q_value")), "features": Table(("feature", "q_value")),
-    "modules": Table(("module", "q_value")),
-})  # fmt: skip
+    "modules": Table(("module", "q_value")), "evidence": Maybe(EVIDENCE),
+}, optional=("evidence",))  # fmt: skip
 SHUFFLE = Record(ShuffleCheck, {
     "shuffles": INTEGER, "seed": INTEGER, "chances": Table(("shuffle", "pair", "state", "probability")),
 })  # fmt: skip
@@ -111,8 +116,8 @@ RESULT = Record(dict, {
     "groups": GROUPS, "design": DESIGN, "settings": SETTINGS, "posterior": POSTERIOR, "selection": SELECTION,
     "preparation": Maybe(PREPARATION), "screening": Maybe(SCREENING),
     "truth": Maybe(Table(("feature_a", "feature_b", "groups"))),
-    "tests": Many(TEST), "shuffle": Maybe(SHUFFLE), "layout": Maybe(Table(("x", "y"))),
-})  # fmt: skip
+    "tests": Many(TEST), "shuffle": Maybe(SHUFFLE), "layout": Maybe(Table(("x", "y"))), "margin": NUMBER,
+}, optional=("margin",))  # fmt: skip
 
 
 def write_result(result: Result, archive: Archive) -> None:

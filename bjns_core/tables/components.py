@@ -6,6 +6,7 @@ import pandas as pd
 from bjns_core.result import Z_95, Result
 from bjns_core.tables.classes import feature_classes
 from bjns_core.tables.matrices import all_matrices
+from bjns_core.verdicts import VERDICTS
 
 
 def component_table(result: Result) -> pd.DataFrame:
@@ -14,14 +15,16 @@ def component_table(result: Result) -> pd.DataFrame:
     Of its selected `edges`, `expected_false` are expected to be absent, and `likely` are more likely than not to
     belong to exactly these groups. The number that do lies between `right_lower` and `right_upper` (95%, taking the
     edges as independent). `edges_per_draw` is the component's mean size, with the edges too weak to be selected.
+
+    With verdicts, also the number with each, and how many bear the component out (`confirmed`).
     """
     design, calls, trace, edges = result.design, result.calls, result.posterior.trace, result.edges
     count = len(design.components)
-    own, exact = pd.Index(design.labels).get_indexer(pd.Index(edges["component"])), edges["probability"].to_numpy()
+    own, exact = component_positions(result, edges), edges["probability"].to_numpy()
     sizes = np.bincount(own, minlength=count)
     # A sum of Bernoulli variables: mean Σ p, variance Σ p (1 − p).
     mean, spread = np.bincount(own, exact, count), np.sqrt(np.bincount(own, np.abs(exact * (1 - exact)), count))
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "component": design.labels,
             "symbol": design.symbols,
@@ -35,15 +38,24 @@ def component_table(result: Result) -> pd.DataFrame:
             "edges_per_draw": trace.edges[:, trace.burn_in :].mean(axis=(0, 1)),
         }
     )
+    if not result.evidence:
+        return table
+    kinds = {"confirmed": edges["confirmed"]} | {verdict: edges["verdict"] == verdict for verdict in VERDICTS}
+    return table.assign(**{name: np.bincount(own[chosen], minlength=count) for name, chosen in kinds.items()})
 
 
-def class_pair_counts(result: Result, class_column: str) -> pd.DataFrame:
-    """Pairs of classes that have edges × components. Pairs within a class come first, then the larger first."""
+def component_positions(result: Result, edges: pd.DataFrame) -> np.ndarray:
+    """Where each edge's component stands in the design."""
+    return pd.Index(result.design.labels).get_indexer(pd.Index(edges["component"]))
+
+
+def class_pair_counts(result: Result, class_column: str, edges: pd.DataFrame) -> pd.DataFrame:
+    """Some of the result's edges, as pairs of classes × components. Pairs within a class come first, then by size."""
     codes, names = pd.factorize(feature_classes(result.groups.features, class_column), sort=True)
-    ends = codes[np.array(np.divmod(result.posterior.pairs[result.calls.rows], len(codes)))]
+    ends = codes[np.array(result.groups.ends(edges))]
     kinds, kind = np.unique(ends.min(axis=0) * len(names) + ends.max(axis=0), return_inverse=True)
     counts = np.zeros((len(kinds), len(result.design.components)), int)
-    np.add.at(counts, (kind, result.calls.states - 1), 1)
+    np.add.at(counts, (kind, component_positions(result, edges)), 1)
     first, second = np.divmod(kinds, len(names))
     index = pd.MultiIndex.from_arrays([names[first], names[second]], names=["class_a", "class_b"])
     order = np.lexsort((-counts.sum(axis=1), first != second))
@@ -57,17 +69,23 @@ def class_pair_name(first: str, second: str) -> str:
 def edge_count_table(result: Result, class_column: str | None) -> pd.DataFrame:
     """The paper's table: a row for every Ω and Ψ, with its edges in all and for each pair of classes."""
     matrices = all_matrices(result.design)
-    holds = np.array([matrix.holds(result.design)[1:] for matrix in matrices]).astype(int)
-    totals = np.bincount(result.calls.states - 1, minlength=len(result.design.components))
+    edges, groups = result.edges, [result.group_edges(group) for group in result.groups.names]
+    by_component = np.bincount(component_positions(result, edges), minlength=len(result.design.components))
     table = pd.DataFrame(
-        {"Matrix": [m.name for m in matrices], "Symbol": [m.symbol for m in matrices], "All edges": holds @ totals}
+        {
+            "Matrix": [matrix.name for matrix in matrices],
+            "Symbol": [matrix.symbol for matrix in matrices],
+            "All edges": [*map(len, groups), *by_component],
+        }
     )
     if class_column is None:
         return table
-    pairs = class_pair_counts(result, class_column)
+    pairs = class_pair_counts(result, class_column, edges)
     names = pd.Series([class_pair_name(*pair) for pair in pairs.index], dtype=str)
     names = names.where(~names.duplicated(), names + " (" + names.index.astype(str) + ")")
-    counts = pd.DataFrame(holds @ pairs.to_numpy().T, columns=names)
+    by_group = [class_pair_counts(result, class_column, own).sum(axis=1) for own in groups]
+    rows = [*(own.reindex(pairs.index, fill_value=0) for own in by_group), *pairs.to_numpy().T]
+    counts = pd.DataFrame(np.array(rows, int), columns=names)
     if len(names) > 3:
         within = counts.loc[:, [first == second for first, second in pairs.index]].sum(axis=1).astype(int)
         table = table.assign(**{"Same class": within, "Different classes": table["All edges"] - within})

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from bjns_core.analysis.differences import judged_pairs
 from bjns_core.analysis.enrichment import enrichment
 from bjns_core.analysis.modules import modules
 from bjns_core.analysis.refit import refit
@@ -20,12 +21,12 @@ def finding_tables(result: Result) -> dict[str, pd.DataFrame]:
     tables = {"refit": refit_table(result), "modules": module_table(result, membership, next(iter(enriched), None))}
     if enriched:
         tables["module-enrichment"] = pd.concat(enriched, ignore_index=True)
-    return difference_tables(result.tests) | tables
+    return difference_tables(result) | tables
 
 
-def difference_tables(tests: tuple[DifferenceTest, ...]) -> dict[str, pd.DataFrame]:
+def difference_tables(result: Result) -> dict[str, pd.DataFrame]:
     """By file stem: the tests of pairs, features, modules and whole networks, all contrasts together."""
-    if not tests:
+    if not (tests := result.tests):
         return {}
 
     def stacked(part: str) -> pd.DataFrame:
@@ -33,7 +34,7 @@ def difference_tables(tests: tuple[DifferenceTest, ...]) -> dict[str, pd.DataFra
         return pd.concat(tables, names=["contrast"]).reset_index(0).reset_index(drop=True)
 
     return {
-        "differences": pd.concat([test.pairs for test in tests], ignore_index=True),
+        "differences": pd.concat([judged_pairs(result, test) for test in tests], ignore_index=True),
         "differences-by-feature": stacked("features"),
         "differences-by-module": stacked("modules"),
         "differences-summary": pd.DataFrame(map(_summary, tests)),
@@ -42,7 +43,7 @@ def difference_tables(tests: tuple[DifferenceTest, ...]) -> dict[str, pd.DataFra
 
 def refit_table(result: Result) -> pd.DataFrame:
     """One row per selected edge, the widest `range` between groups first, with each group's estimate and interval."""
-    table, long = result.edges[[*_PAIR, "component"]], refit(result)
+    table, long = result.edges.filter(items=[*_PAIR, "component", "verdict", "pattern"]), refit(result)
     names = result.groups.names
     own = {name: long.iloc[k :: len(names)].reset_index(drop=True) for k, name in enumerate(names)}
     estimates = pd.DataFrame({name: rows["partial_correlation"] for name, rows in own.items()}, dtype=float)
@@ -60,6 +61,7 @@ def _summary(test: DifferenceTest) -> dict[str, object]:
         "features_found": int((test.features["q_value"] <= FINDING_LEVEL).sum()),
         "modules_found": int((test.modules["q_value"] <= FINDING_LEVEL).sum()),
         "network_p": test.network_p,
+        "share_differing": float("nan") if test.evidence is None else test.evidence.differing_share[0],
         "smallest_p": test.smallest_p,
         "detectable_edge": float("nan") if test.detectable_edge is None else test.detectable_edge,
         "detectable_other": float("nan") if test.detectable_other is None else test.detectable_other,

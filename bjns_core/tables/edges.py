@@ -6,15 +6,20 @@ import pandas as pd
 
 from bjns_core.result import Result
 from bjns_core.tables.classes import feature_classes
+from bjns_core.verdicts import DIFFERS
 
 HEADINGS = {
     "feature_a": "Feature A",
     "feature_b": "Feature B",
+    "verdict": "Verdict",
+    "pattern": "Pattern",
     "component": "Component",
     "probability": "Probability",
     "mc_error": "± error",
     "presence": "Presence",
     "partial_correlation": "Partial correlation",
+    "q_value": "q",
+    "rests_on": "Rests on",
     "class_a": "Class A",
     "class_b": "Class B",
 }
@@ -33,9 +38,15 @@ def edge_table(result: Result, class_column: str | None) -> pd.DataFrame:
 
 
 def filter_edges(
-    edges: pd.DataFrame, *, search: str = "", components: Collection[str] = (), sign: int = 0, least: float = 0
+    edges: pd.DataFrame,
+    *,
+    search: str = "",
+    components: Collection[str] = (),
+    verdicts: Collection[str] = (),
+    sign: int = 0,
+    least: float = 0,
 ) -> pd.DataFrame:
-    """The rows of `edge_table` whose names or classes contain `search`, in these components (or any).
+    """The rows of `edge_table` whose names or classes contain `search`, with these components and verdicts (or any).
 
     `sign` and `least` apply to the partial correlation and its magnitude.
     """
@@ -43,10 +54,20 @@ def filter_edges(
     keep = (strength.abs() >= least) & (strength * sign >= 0)
     if components:
         keep &= edges["component"].isin(components)
+    if verdicts:
+        keep &= edges["verdict"].isin(verdicts)
     if search.strip():
         names = edges.filter(items=["feature_a", "feature_b", "class_a", "class_b"])
         keep &= pd.concat([_contains(names[column], search) for column in names], axis=1).any(axis=1)
     return edges[keep]
+
+
+def most_telling_first(result: Result, edges: pd.DataFrame) -> pd.DataFrame:
+    """Those that differ, the best evidence first; then the specific edges; then the rest."""
+    order = pd.DataFrame({"shared": edges["n_groups"] == len(result.groups.names)})
+    if result.evidence:
+        order.insert(0, "q_value", edges["q_value"].where(edges["verdict"] == DIFFERS, 1.0))
+    return edges.loc[order.sort_values(order.columns.tolist(), kind="stable").index]
 
 
 def not_measured(result: Result, search: str = "") -> pd.DataFrame:

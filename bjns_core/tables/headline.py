@@ -1,10 +1,12 @@
 """A result in plain sentences."""
 
-from bjns_core.analysis.differences.sentences import describe_shuffle, describe_test
+import pandas as pd
+
+from bjns_core.analysis.differences.sentences import describe_shuffle, describe_test, describe_total
 from bjns_core.result import Result
-from bjns_core.tables.components import component_table
 from bjns_core.tables.edges import not_measured
 from bjns_core.text import counted
+from bjns_core.verdicts import ALIKE, DIFFERS, LIKELY, REVERSED, UNDECIDED
 
 _MOST_NAMED = 4
 
@@ -15,30 +17,34 @@ PUBLISHED_WARNING = (
 
 
 def headline(result: Result) -> str:
-    """How many edges are shared and how many are not."""
-    table = component_table(result)
-    everyone = table["n_groups"] == len(result.groups.names)
-    shared, specific = table["edges"][everyone].sum(), table["edges"][~everyone].sum()
-    groups = "both groups" if len(result.groups.names) == 2 else f"all {len(result.groups.names)} groups"
-    if not shared + specific:
+    """The three verdicts counted; before the tests, only what the model sees."""
+    edges = result.edges
+    if edges.empty:
         return f"No edges were found among the {len(result.features):,} features."
-    some = f"{'belongs' if specific <= 1 else 'belong'} to only {'one' if len(result.groups.names) == 2 else 'some'}"
-    if not everyone.any():
-        why = "were not modelled" if result.screening is None else "were too few to pass screening"
-        return f"{counted(specific, 'edge')} {some} of the groups. Edges shared by {groups} {why}."
-    first = f"{counted(shared, 'edge') if shared else 'No edge'} {'is' if shared <= 1 else 'are'} shared by {groups}"
-    if everyone.all():
-        return f"{first}. No other component was modelled."
-    if not specific:
-        return f"{first}. No group-specific edge was found."
-    return f"{first}, and {specific:,} {some}."
+    if not result.evidence:
+        return f"{counted(len(edges), 'edge')} found. Whether any differ between the groups is not tested yet."
+    differ, alike, undecided = (int((edges["verdict"] == verdict).sum()) for verdict in (DIFFERS, ALIKE, UNDECIDED))
+    return (
+        f"Of {counted(len(edges), 'edge')}, {_so_many(differ, 'differs', 'differ')} between the groups, "
+        f"{_so_many(alike, 'is', 'are')} alike and {_so_many(undecided, 'is', 'are')} undecided."
+    )
 
 
 def findings(result: Result) -> list[str]:
-    """What follows the headline: where the specific edges are, and how far to trust the counts."""
-    sentences = [*_specific_edges(result), _false_edges(result), describe_shuffle(result)]
-    sentences += [*(describe_test(test)[0] for test in result.tests), _set_aside(result)]
-    return [sentence for sentence in sentences if sentence]
+    """What follows the headline."""
+    return [*about_verdicts(result), *about_model(result)]
+
+
+def about_verdicts(result: Result) -> list[str]:
+    """How the edges differ, and what the verdicts mean."""
+    return list(filter(None, [*_verdicts(result), _resting(result)]))
+
+
+def about_model(result: Result) -> list[str]:
+    """What the model sees, and how far to trust its counts."""
+    return list(
+        filter(None, [*_components(result), _false_edges(result), describe_shuffle(result), _set_aside(result)])
+    )
 
 
 def all_shared(result: Result) -> bool:
@@ -46,32 +52,72 @@ def all_shared(result: Result) -> bool:
     return len(sizes) > 0 and bool((sizes == len(result.groups.names)).all())
 
 
-def _specific_edges(result: Result) -> list[str]:
-    if all_shared(result):
-        return [
-            "The groups may still differ: a specific edge takes more samples to find than a shared one, and a "
-            "shared edge may be stronger in one group."
-        ]
-    table = component_table(result)
-    specific = table[(table["n_groups"] < len(result.groups.names)) & (table["edges"] > 0)]
-    if specific.empty:
+def _so_many(count: int, singular: str, plural: str) -> str:
+    return f"{count:,} {singular if count == 1 else plural}" if count else f"none {singular}"
+
+
+def _tallied(labels: pd.Series, noun: str) -> str:
+    """Such as "IBD only (12); male only (3)", the commonest first. A reversal is never folded into the rest."""
+    counts = labels.value_counts(sort=False).sort_values(ascending=False, kind="stable")
+    named = (pd.RangeIndex(len(counts)) < _MOST_NAMED - (len(counts) > _MOST_NAMED)) | (counts.index == REVERSED)
+    parts = [f"{label} ({count:,})" for label, count in counts[named].items()]
+    if len(rest := counts[~named]):
+        parts.append(f"{counted(len(rest), f'other {noun}')} ({rest.sum():,})")
+    return "; ".join(parts)
+
+
+def _verdicts(result: Result) -> list[str]:
+    edges = result.edges
+    by_contrast = [
+        f"{describe_test(result, test)[0]} {describe_total(result, test) * test.can_find}".strip()
+        for test in result.tests
+    ]
+    if not result.evidence or edges.empty:
+        return by_contrast
+    patterns = edges["pattern"][edges["verdict"] == DIFFERS]
+    meaning = f"Alike: shown to lie within {result.margin:g} of each other. Undecided: too few samples to say."
+    if len(result.evidence) > 1:
+        meaning += " An edge differs if it does in any comparison, and is alike if it is in all."
+    return [f"How they differ: {_tallied(patterns, 'pattern')}." if len(patterns) else "", *by_contrast, meaning]
+
+
+def _components(result: Result) -> list[str]:
+    """An edge is spoken of as specific only if its component is more likely than not."""
+    edges, n_groups = result.edges, len(result.groups.names)
+    if edges.empty:
         return []
-    specific = specific.sort_values("edges", ascending=False, kind="stable")
-    cut = _MOST_NAMED if len(specific) <= _MOST_NAMED else _MOST_NAMED - 1
-    named, rest = specific[:cut], specific[cut:]
-    parts = [f"{label} ({count:,})" for label, count in zip(named["component"], named["edges"], strict=True)]
-    parts += [f"{counted(len(rest), 'other component')} ({rest['edges'].sum():,})"] if len(rest) else []
-    total, likely = specific["edges"].sum(), specific["likely"].sum()
-    if likely == total:
-        sure = f"{'Each' if total > 1 else 'It'} probably belongs to exactly those groups."
-    elif likely:
-        sure = (
-            f"{likely:,} of these {total:,} probably {'belong' if likely > 1 else 'belongs'} to exactly those groups."
-        )
-        sure += " For the rest, the groups are uncertain."
-    else:
-        sure = f"Which groups {'these belong' if total > 1 else 'it belongs'} to is uncertain."
-    return [f"Specific edges: {'; '.join(parts)}.", sure if result.settings.model == "calibrated" else ""]
+    if all(len(members) == n_groups for members in result.components):
+        return ["Only edges shared by all were modelled."]
+    unshared = edges[edges["n_groups"] < n_groups]
+    if result.evidence:
+        unshared = unshared[unshared["pattern"] != REVERSED]
+    sentences = []
+    if all(len(members) < n_groups for members in result.components):
+        why = "were not modelled" if result.screening is None else "were too few to pass screening"
+        sentences.append(f"Edges shared by all {why}.")
+    specific = unshared[unshared["probability"] > LIKELY]
+    if len(specific):
+        seen = f"The model sees {counted(len(specific), 'edge')} in only some groups"
+        seen += f": {_tallied(specific['component'], 'component')}."
+        if result.evidence:
+            confirmed = int(specific["confirmed"].sum())
+            sentences.append(f"{seen} The test confirms {f'{confirmed:,}' if confirmed else 'none'} of them.")
+        else:
+            sentences.append(f"{seen} These may be missed, or reversed, in the other groups.")
+    if uncertain := len(unshared) - len(specific):
+        more = "more " * bool(len(specific))
+        sentences.append(f"For {counted(uncertain, f'{more}edge')}, the groups are uncertain.")
+    if all_shared(result) and not result.evidence:
+        sentences.append("The model takes them all as shared, as it does wherever a group has too few samples to tell.")
+    return sentences
+
+
+def _resting(result: Result) -> str:
+    count = int((result.edges["rests_on"] != "").sum()) if result.evidence else 0
+    if not count:
+        return ""
+    verb = "rests" if count == 1 else "rest"
+    return f"{counted(count, 'edge')} {verb} on one or two subjects: marked, and left undecided."
 
 
 def _false_edges(result: Result) -> str:

@@ -4,7 +4,7 @@ import pandas as pd
 
 from bjns_core.result import Result
 from bjns_core.tables.classes import feature_classes
-from bjns_core.tables.nodes import group_edges, ties
+from bjns_core.tables.nodes import ties
 
 
 def hubs(edges: pd.DataFrame, features: pd.Index) -> pd.DataFrame:
@@ -16,7 +16,7 @@ def hubs(edges: pd.DataFrame, features: pd.Index) -> pd.DataFrame:
 def hub_table(result: Result, class_column: str | None, *, most: int = 10) -> pd.DataFrame:
     """The leading hubs of every group and component: kind, network, rank, feature, class, degree, strength."""
     edges = result.edges
-    networks = [("group", group, group_edges(result, edges, group)) for group in result.groups.names]
+    networks = [("group", group, result.group_edges(group)) for group in result.groups.names]
     networks += [("component", str(label), own) for label, own in edges.groupby("component", sort=False)]
     rows = [
         (kind, name, rank, *hub)

@@ -31,12 +31,6 @@ class Matrix:
     def title(self) -> str:
         return self.name if self.symbol in self.name else f"{self.name} ({self.symbol})"
 
-    def holds(self, design: Design) -> NDArray[np.bool_]:
-        """Per state, whether a pair in that state is an edge of this matrix."""
-        if self.is_group:
-            return design.membership[:, self.position]
-        return np.arange(len(design.membership)) == self.position + 1
-
 
 def all_matrices(design: Design) -> list[Matrix]:
     groups = [Matrix(True, k, name, design.symbol((k,), "Ω")) for k, name in enumerate(design.groups)]

@@ -21,7 +21,7 @@ def node_table(result: Result, class_column: str | None) -> pd.DataFrame:
     table["module"] = modules(result)
     table[["degree", "strength"]] = ties(edges, result.features)
     for group in result.groups.names:
-        table[f"degree[{group}]"] = ties(group_edges(result, edges, group), result.features)["degree"]
+        table[f"degree[{group}]"] = ties(result.group_edges(group), result.features)["degree"]
     for column in facts.columns[facts.columns != class_column]:
         table[f"{column} (as given)" if column in [*table, "status"] else column] = facts[column]
     aside = not_measured(result).assign(status="not measured")
@@ -36,13 +36,6 @@ def ties(edges: pd.DataFrame, features: pd.Index) -> pd.DataFrame:
     ends = pd.concat([edges["feature_a"], edges["feature_b"]]).to_numpy()
     sizes = pd.concat([edges["partial_correlation"].abs()] * 2).groupby(ends)
     return pd.DataFrame({"degree": sizes.size(), "strength": sizes.sum()}).reindex(features, fill_value=0)
-
-
-def group_edges(result: Result, edges: pd.DataFrame, group: str) -> pd.DataFrame:
-    """The rows of an edge table that a group has, with that group's own presence and partial correlation."""
-    inside = result.design.membership[1:, result.groups.index(group)]
-    own = edges[edges["component"].isin(pd.Index(result.design.labels)[inside])]
-    return own.assign(presence=own[f"probability[{group}]"], partial_correlation=own[f"partial_correlation[{group}]"])
 
 
 def edges_at(edges: pd.DataFrame, feature: str) -> pd.DataFrame:

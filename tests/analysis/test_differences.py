@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 import bjns_core as bjns
-from bjns_core.analysis.differences import run_tests
+from bjns_core.analysis.differences import judged_pairs, run_tests
 from bjns_core.analysis.differences.families import node_scores
 from bjns_core.analysis.differences.sentences import describe_test
 from bjns_core.analysis.neighbours import Skeleton
@@ -42,7 +42,7 @@ def test_the_features_of_differing_pairs_and_the_whole_network_are_found(planted
     (test,) = run_tests(planted, permutations=199)
     assert set(test.features.query("q_value <= 0.05")["feature"]) == {name for pair in PLANTED for name in pair}
     assert test.network_p == test.smallest_p == 1 / 200
-    assert describe_test(test)[0].startswith("a vs b: 3 pairs of 91 differ beyond chance")
+    assert describe_test(planted, test)[0].startswith("a vs b: 3 edges differ beyond chance")
 
 
 def test_the_module_that_differs_is_found():
@@ -101,9 +101,9 @@ def test_noise_with_no_edges_or_more_features_than_samples_gives_nothing(size, f
 
 
 def test_nothing_is_said_plainly_and_the_size_that_could_have_been_seen_is_seen():
-    (test,) = run_tests(fitted(size=80, features=30, pairs={}), permutations=199)
-    assert "nothing differs beyond chance" in describe_test(test)[0].lower()
-    assert f"{test.detectable_other:.2f}" in describe_test(test)[2]
+    (test,) = run_tests(empty := fitted(size=80, features=30, pairs={}), permutations=199)
+    assert "nothing differs beyond chance" in describe_test(empty, test)[0].lower()
+    assert f"{test.detectable_other:.2f}" in describe_test(empty, test)[2]
     lone = {("f0", "f1"): (test.detectable_other, 0.0)}
     studies = (fitted(size=80, features=30, pairs=lone, seed=seed) for seed in range(20))
     assert 12 <= sum(("f0", "f1") in found(bjns.differences(study, permutations=199)) for study in studies) <= 19
@@ -111,11 +111,11 @@ def test_nothing_is_said_plainly_and_the_size_that_could_have_been_seen_is_seen(
 
 def test_too_few_permutations_or_subjects_are_not_called_no_difference(planted):
     (test,) = run_tests(planted, permutations=19)
-    assert "too few permutations" in describe_test(test)[0]
+    assert "too few permutations" in describe_test(planted, test)[0]
     (test,) = run_tests(fitted(subjects={name: [f"{name}{t % 3}" for t in range(150)] for name in "ab"}))
     assert test.smallest_p == pytest.approx(2 / 20, abs=0.03)
     assert test.found.empty
-    assert "It takes more subjects" in describe_test(test)[0]
+    assert "It takes more subjects" in describe_test(planted, test)[0]
 
 
 def test_one_seed_gives_one_result_on_any_number_of_threads():
@@ -128,8 +128,9 @@ def test_one_seed_gives_one_result_on_any_number_of_threads():
 def test_normal_scores_are_scipys_also_with_ties():
     values = np.random.default_rng(0).standard_normal((40, 2))
     values[:, 1] = values[:, 1].round()
-    alone = Skeleton(2, np.empty(0, int), np.empty(0, int), np.empty(0))
-    assert node_scores(values, alone) == pytest.approx(stats.norm.ppf(stats.rankdata(values, axis=0) / 41), abs=1e-6)
+    scores = stats.norm.ppf(stats.rankdata(values, axis=0) / 41)
+    alone = Skeleton(2, np.empty(0, int), np.empty(0, int), np.empty(0), np.empty(0))
+    assert node_scores(values, alone) == pytest.approx(scores.clip(-2, 2), abs=1e-6)
 
 
 @pytest.mark.parametrize("work", [run_tests, shuffle_check])
@@ -177,9 +178,10 @@ def test_tests_and_the_shuffle_check_survive_saving(planted, tmp_path):
     loaded = bjns.load(tmp_path / "tested.bjns")
     for part in ("pairs", "features", "modules"):
         pd.testing.assert_frame_equal(getattr(loaded.tests[0], part), getattr(tested.tests[0], part))
-    assert describe_test(loaded.tests[0]) == describe_test(tested.tests[0])
+    assert describe_test(loaded, loaded.tests[0]) == describe_test(tested, tested.tests[0])
+    pd.testing.assert_frame_equal(loaded.edges, tested.edges)
     pd.testing.assert_frame_equal(shuffled_counts(loaded), shuffled_counts(tested))
-    pd.testing.assert_frame_equal(bjns.differences(loaded, permutations=99), tested.tests[0].pairs)
+    pd.testing.assert_frame_equal(bjns.differences(loaded, permutations=99), judged_pairs(tested, tested.tests[0]))
 
 
 def test_the_command_writes_the_tests_into_the_export(planted, tmp_path, capsys):
@@ -189,9 +191,9 @@ def test_the_command_writes_the_tests_into_the_export(planted, tmp_path, capsys)
         exit_status("differences", saved, "--between", "b", "a", "--permutations", 99, "--shuffles", 1, "--out", out)
         == 0
     )
-    assert "b vs a: 3 pairs of 91 differ" in capsys.readouterr().out
+    assert "b vs a: 3 edges differ" in capsys.readouterr().out
     assert pairs_in(pd.read_csv(next(out.rglob("differences.csv"))).head(3)) == set(PLANTED)
-    assert "3 pairs of 91 differ" in (out / "report.html").read_text(encoding="utf-8")
+    assert "3 edges differ" in (out / "report.html").read_text(encoding="utf-8")
     again = bjns.load(out / "analysis.bjns")
     assert (again.tests[0].contrast, again.shuffle.shuffles) == ("b vs a", 1)
     assert exit_status("differences", saved, "--group", "sex", "--out", out) == 2

@@ -8,8 +8,7 @@ from benchmarks.differences import alarms
 from benchmarks.null_designs import DESIGNS, null_study, subjects
 from bjns_core.analysis.contrasts import make_contrasts
 from bjns_core.analysis.differences import pooled_skeleton
-from bjns_core.analysis.differences.permutation import permutation_test
-from bjns_core.analysis.differences.scores import Basis
+from bjns_core.analysis.differences.permutation import Basis, permutation_test
 from bjns_core.analysis.units import Units
 from bjns_core.groups import make_groups
 
@@ -45,9 +44,8 @@ def test_p_values_are_uniform_and_false_alarms_rare(design):
     tests = list(null_tests(DESIGNS[design]))
     assert share_below(tests, 0.05) == pytest.approx(0.05, abs=0.015)
     assert share_below(tests, 0.5) == pytest.approx(0.5, abs=0.04)
-    pairs, _, _, network, anything = np.array([alarms(test) for test in tests]).T
-    assert max(pairs.sum(), network.sum()) <= 3  # more has a chance of 1.6%
-    assert (anything == pairs | network).all()
+    *named, network, _ = np.array([alarms(test) for test in tests]).T
+    assert max(np.any(named, axis=0).sum(), network.sum()) <= 3  # more has a chance of 1.6%
 
 
 def test_the_check_fails_if_repeated_samples_are_taken_for_independent():

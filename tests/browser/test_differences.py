@@ -25,12 +25,12 @@ def test_a_test_runs_in_the_background_can_be_cancelled_and_is_kept(app, fitted_
 
     set_permutations(app, 199)
     app.button("Test for differences").click()
-    verdict = page.get_by_text("of 7,140 differ beyond chance")
+    verdict = page.get_by_text("edges differ beyond chance")
     expect(verdict).to_be_visible()
     app.refresh()
     expect(verdict).to_be_visible()
     expect(page.get_by_text("the smallest possible p-value is 0.005")).to_be_visible()
-    expect(page.get_by_text("This pair differs beyond chance")).to_be_visible()
+    expect(page.get_by_text("Differs: ")).to_be_visible()
     table = pd.read_csv(io.BytesIO(app.download("Download table")[1]))
     assert (table["q_value"] <= 0.05).sum() >= 8
     for view, title in {"Forest plot": "Pairs that differ", "Map": "Where the network differs"}.items():
@@ -49,9 +49,26 @@ def test_noise_is_called_nothing_and_shuffled_with_one_click(app):
     app.button("Test for differences").click()
     expect(page.get_by_text("Nothing differs beyond chance")).to_be_visible()
     expect(page.get_by_text("A lone pair would usually")).to_be_visible()
-    expect(page.get_by_text("This is no finding")).to_be_visible()
+    expect(page.get_by_text("Undecided: too few samples")).to_be_visible()
     page.get_by_role("tab", name="Modules").click()
     expect(page.get_by_text("There are no modules")).to_be_visible()
     page.get_by_role("tab", name="Shuffle check").click()
     app.button("Check against shuffled labels").click()
     expect(page.get_by_text("With the group labels shuffled")).to_be_visible()
+
+
+def test_run_goes_on_to_verdicts_that_every_page_shares_and_the_margin_changes(app):
+    page = app.load_example()
+    app.run_briefly()
+    app.go("components")
+    headline = page.get_by_role("heading", name="between the groups,")
+    expect(headline).to_be_visible()
+    narrow = headline.inner_text()
+    app.button("Alike within 0.2").click()
+    page.get_by_role("slider", name="Margin").press("End")
+    expect(app.button("Alike within 0.5")).to_be_visible()
+    expect(headline).not_to_have_text(narrow)
+    wide = headline.inner_text()
+    page.keyboard.press("Escape")
+    app.go("differences")
+    expect(headline).to_have_text(wide)

@@ -32,7 +32,8 @@ def test_fit_writes_the_whole_set_and_export_rewrites_it_under_another_rule(tabl
     options = ["--design", "screen", "--seed", 4, "--shuffles", 1, "--drop-feature", "m3", "--transform", "rank"]
     status, said = bjns_command("fit", table, "--group", "arm", *options, *SHORT, "--out", tmp_path)
     assert status == 0, said
-    assert "shared by all 3 groups" in said
+    assert "undecided." in said
+    assert pd.read_csv(tmp_path / "edges.csv")["verdict"].notna().all()
     assert all((tmp_path / name).is_file() for name in (*MAIN_FILES, "figures/screening-1.pdf", "tables/screening.csv"))
     result = bjns.load(tmp_path / "analysis.bjns")
     assert (result.settings.seed, result.shuffle.shuffles, result.preparation.recipe.transform) == (4, 1, "rank")
@@ -45,6 +46,14 @@ def test_fit_writes_the_whole_set_and_export_rewrites_it_under_another_rule(tabl
     assert len(pd.read_csv(tmp_path / "edges.csv")) == len(result.select("threshold", 0.05).edges) > len(result.edges)
     assert table.read_bytes() == before
     assert not list(tmp_path.rglob("*.kept-*"))
+
+
+def test_fit_can_skip_the_verdicts(table, bjns_command, draw_only, tmp_path):
+    draw_only("Diagnostics", "trace-kappa")
+    status, said = bjns_command("fit", table, "--group", "arm", "--no-differences", *SHORT, "--out", tmp_path)
+    assert status == 0, said
+    assert "is not tested yet" in said
+    assert "verdict" not in pd.read_csv(tmp_path / "edges.csv")
 
 
 @pytest.mark.parametrize(

@@ -37,7 +37,8 @@ def bars(chart):
 
 
 def test_the_headline_gives_the_counts_and_the_false_edges_under_the_rule_in_force(result):
-    assert headline(result) == "11 edges are shared by both groups, and 2 belong to only one."
+    assert headline(result) == "13 edges found. Whether any differ between the groups is not tested yet."
+    assert findings(result)[0].startswith("The model sees 2 edges in only some groups")
     loose = result.select("threshold", 0.05)
     false = (1 - loose.edges["presence"]).sum()
     assert any(f"About {false:.0f} of the {len(loose.edges)} edges" in line for line in findings(loose))

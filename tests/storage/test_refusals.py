@@ -67,8 +67,8 @@ def test_a_foreign_zip(manifest):
 
 
 def test_a_newer_version_says_to_update():
-    with pytest.raises(bjns.InputError, match=r"newer version.*format 2.*Update"):
-        bjns.load(with_member("manifest.json", '{"format": "bjns-analysis", "version": 2}'))
+    with pytest.raises(bjns.InputError, match=r"newer version.*format 99.*Update"):
+        bjns.load(with_member("manifest.json", '{"format": "bjns-analysis", "version": 99}'))
 
 
 def test_a_file_cut_short():

@@ -34,6 +34,11 @@ def test_it_is_whole(result):
     assert len(result.truth) > 0
 
 
+def test_its_tests_give_no_verdicts_until_they_are_run_again(result):
+    assert "verdict" not in result.edges
+    assert bjns.with_differences(result, permutations=49).edges["verdict"].notna().all()
+
+
 def test_its_chains_go_on(result):
     assert bjns.run_longer(result, 10).wait().settings.draws == result.settings.draws + 10
 

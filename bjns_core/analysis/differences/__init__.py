@@ -4,11 +4,12 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from bjns_core.analysis.contrasts import Request, make_contrasts
-from bjns_core.analysis.differences.permutation import permutation_test
-from bjns_core.analysis.differences.scores import Basis
+from bjns_core.analysis.differences.influence import edges_resting_on
+from bjns_core.analysis.differences.permutation import Basis, permutation_test
 from bjns_core.analysis.modules import modules
 from bjns_core.analysis.neighbours import Skeleton
 from bjns_core.analysis.shuffle import check_result
@@ -18,11 +19,14 @@ from bjns_core.findings import DifferenceTest
 from bjns_core.fitting import fit
 from bjns_core.groups import Groups, make_groups
 from bjns_core.result import Result
+from bjns_core.selection import Selection, call_edges
 from bjns_core.settings import whole_number
+from bjns_core.verdicts import check_margin
 from bjns_core.work import Monitor, run_all
 
 PERMUTATIONS = 999
 MAX_PERMUTATIONS = 20_000
+_LIKELY = 0.25  # a pair less likely than this to be an edge stays undecided, unless it differs
 _POOLED_SHARE = 0.25  # of the progress bar
 
 
@@ -34,6 +38,7 @@ def differences(
     seed: int = 0,
     threads: int | None = None,
     executor: Executor | None = None,
+    margin: float | None = None,
 ) -> pd.DataFrame:
     """Test every pair of features for a partial correlation that differs between the groups.
 
@@ -46,14 +51,18 @@ def differences(
         No p-value can be below 1 / (permutations + 1), and no q-value below twice that.
     threads, executor
         Where the work runs. Neither changes the result.
+    margin
+        Groups are alike in an edge if their partial correlations lie within this of each other. By default the
+        result's own, which is 0.2 at first.
 
     Returns
     -------
     DataFrame
         Per contrast, the strongest evidence first: feature_a, feature_b, contrast, q_value, p_value, score,
-        difference (correlation_a − correlation_b), level_a, correlation_a, level_b, correlation_b, pooled_edge.
+        difference (correlation_a − correlation_b), level_a, correlation_a, level_b, correlation_b, pooled_edge,
+        and the pair's verdict, pattern and rests_on over all the contrasts.
         Of more than two levels, the two furthest apart are shown. All pairs are tested. Those with a row are every
-        pair with q ≤ 0.25, the selected edges, the edges of the pooled network, and the 1,000 best of the rest.
+        pair with q ≤ 0.25, the likely edges, the edges of the pooled network, and the 1,000 best of the rest.
 
     Examples
     --------
@@ -61,10 +70,12 @@ def differences(
 
         differences(result, contrasts=[("healthy", "ill")]).query("q_value <= 0.05")
     """
+    result = with_margin(result, margin)
     tests = run_tests(
         result, contrasts=contrasts, permutations=permutations, seed=seed, threads=threads, executor=executor
     )
-    return pd.concat([test.pairs for test in tests], ignore_index=True)
+    tested = with_tests(result, tests)
+    return pd.concat([judged_pairs(tested, test) for test in tests], ignore_index=True)
 
 
 def with_differences(
@@ -75,8 +86,10 @@ def with_differences(
     seed: int = 0,
     threads: int | None = None,
     executor: Executor | None = None,
+    margin: float | None = None,
 ) -> Result:
-    """As `differences`, but returns a result that holds the tests in `tests`, to be saved and exported with it."""
+    """As `differences`, but returns a result whose edges each have a verdict. Its tests are saved and exported too."""
+    result = with_margin(result, margin)
     tests = run_tests(
         result, contrasts=contrasts, permutations=permutations, seed=seed, threads=threads, executor=executor
     )
@@ -96,9 +109,7 @@ def run_tests(
     """As `differences`, with the tests of features, modules and the whole network too."""
     check_result(result)
     chosen = make_contrasts(result.groups, contrasts)
-    permutations, seed = whole_number("permutations", permutations, least=1), whole_number("seed", seed, least=0)
-    if permutations > MAX_PERMUTATIONS:
-        raise InputError(f"At most {MAX_PERMUTATIONS:,} permutations can be run, not {permutations:,}. Ask for fewer.")
+    permutations, seed = check_permutations(permutations), whole_number("seed", seed, least=0)
     threads = None if threads is None else whole_number("threads", threads, least=1)
     monitor = monitor or Monitor()
     monitor.report(0.0, "Fitting all samples together, without their labels")
@@ -108,7 +119,7 @@ def run_tests(
         monitor=monitor,
         span=(0.0, _POOLED_SHARE),
     )
-    basis = Basis(result.groups, skeleton, Skeleton.of(result), modules(result))
+    basis = make_basis(result, skeleton)
     share, tests = (1 - _POOLED_SHARE) / len(chosen), []
     for k, contrast in enumerate(chosen):
         span = (_POOLED_SHARE + k * share, _POOLED_SHARE + (k + 1) * share)
@@ -127,10 +138,45 @@ def run_tests(
     return tuple(tests)
 
 
+def check_permutations(permutations: int) -> int:
+    if (count := whole_number("permutations", permutations, least=1)) > MAX_PERMUTATIONS:
+        raise InputError(f"At most {MAX_PERMUTATIONS:,} permutations can be run, not {count:,}. Ask for fewer.")
+    return count
+
+
 def with_tests(result: Result, tests: Iterable[DifferenceTest]) -> Result:
     """The result with these tests kept in it, in place of earlier ones of the same contrasts."""
     kept = {test.contrast: test for test in (*result.tests, *tests)}
     return replace(result, tests=tuple(kept.values()))
+
+
+def with_margin(result: Result, margin: float | None) -> Result:
+    """Another margin changes which edges are alike, and needs no new test. None keeps the result's own."""
+    check_result(result)
+    return result if margin is None else replace(result, margin=check_margin(margin))
+
+
+def judged_pairs(result: Result, test: DifferenceTest) -> pd.DataFrame:
+    """A test's table of pairs, with the verdicts that the result gives them."""
+    if not result.evidence:
+        return test.pairs
+    first, second = result.groups.ends(test.pairs)
+    verdicts = result.verdicts(first * len(result.features) + second)
+    return test.pairs.join(verdicts[["verdict", "pattern", "rests_on"]])
+
+
+@one_blas_thread()
+def make_basis(result: Result, pooled: Skeleton) -> Basis:
+    """The edges are those of the default rule, and the likely ones. So only the modules depend on the rule in force."""
+    usual = replace(result, selection=Selection(), tests=())
+    posterior, membership = result.posterior, result.design.membership
+    likely = call_edges(posterior.probability, membership, Selection("threshold", _LIKELY))
+    rows, first = np.unique(np.r_[usual.calls.rows, likely.rows], return_index=True)
+    states = np.r_[usual.calls.states, likely.states][first]
+    pairs, selected = posterior.pairs[rows], Skeleton.of(usual)
+    ends = np.column_stack(np.divmod(pairs.astype(np.intp), len(result.features)))
+    rests_on = edges_resting_on(result.groups, selected, ends, membership[states])
+    return Basis(result.groups, pooled, selected, modules(result), pd.Series(rests_on, pairs, str))
 
 
 @one_blas_thread()

@@ -1,7 +1,8 @@
-"""The two families of pairs that are tested, cut into tiles that are small enough to hold every permutation."""
+"""The families of pairs that are tested, cut into tiles that are small enough to hold every permutation."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import IntEnum
 from itertools import combinations_with_replacement
 from math import isqrt
 
@@ -12,85 +13,130 @@ from scipy.stats import rankdata
 
 from bjns_core.analysis.differences.heterogeneity import Singles
 from bjns_core.analysis.neighbours import NOTHING_LEFT, Positions, Skeleton, most_neighbours, regress_out
+from bjns_core.analysis.units import Labels, Units
 from bjns_core.posterior import Floats
 from bjns_core.work import check_cancelled
 
+STRONG = 0.3  # partial correlation in the pooled network
+FURTHEST_SCORE = 2.0
 _TILE_NUMBERS = 2_500_000  # pairs × (splits or samples) in one tile
 _WIDEST_TILE = 48
-_SAMPLED_EDGES = 500
+_SAMPLED_EDGES = 250
 _SAMPLED_FEATURES = 80
+
+
+class Family(IntEnum):
+    """Differences are far commoner among the few strong edges than among the many pairs that are no edges.
+
+    So each family gets its own share of the false discoveries. A pair's family is blind to the labels.
+    """
+
+    STRONG_EDGES = 0
+    WEAK_EDGES = 1
+    OTHER_PAIRS = 2
+
+    @property
+    def weight(self) -> int:
+        return 1 if self == Family.OTHER_PAIRS else 2
 
 
 @dataclass(frozen=True, eq=False)
 class Tile:
     """Some pairs of one family: the `ends` are features, and (`first`, `second`) their residuals in `columns`."""
 
-    edges: bool
+    family: Family
     ends: Positions
     columns: Singles
     first: Positions
     second: Positions
 
 
-def node_scores(values: Floats, skeleton: Skeleton) -> Singles:
+def value_scores(values: Floats, units: Units, labels: Labels) -> Floats:
+    """What is regressed: normal scores of the values, once each group's level and spread are taken out.
+
+    All groups are ranked together. Ranked alone, a small group would get more rounding noise than a large one.
+    """
+    scores = normal_scores(units.standardised(values, labels).T).T
+    return units.standardised(scores.astype(float), labels)
+
+
+def node_scores(values: Floats, skeleton: Skeleton, features: Positions | None = None) -> Singles:
     """Samples × features: each feature's residual on its own neighbours, as normal scores."""
-    return _scores(values, skeleton, [(i,) for i in range(skeleton.n_features)])
+    features = np.arange(skeleton.n_features) if features is None else features
+    return _residual_scores(values, skeleton, features[:, None])
 
 
 def tiles(values: Floats, nodes: Singles, skeleton: Skeleton, n_splits: int) -> Iterator[Tile]:
     """Every pair once. Their sizes depend on the problem alone, so the result does not depend on the workers."""
     side = min(_WIDEST_TILE, isqrt(_TILE_NUMBERS // max(n_splits, len(values))))
-    edges, size = np.column_stack([skeleton.first, skeleton.second]), side * side // 4
-    for start in range(0, len(edges), size):
-        yield _edge_tile(values, skeleton, edges[start : start + size])
+    size = side * side // 4
+    for family, ends in _edges(skeleton).items():
+        for start in range(0, len(ends), size):
+            yield _edge_tile(values, skeleton, family, ends[start : start + size])
     # A reversed edge cancels in the pooled fit, so the pairs outside it are tested too.
-    others = _others(skeleton)
+    others = _other_pairs(skeleton)
     for top, left in combinations_with_replacement(range(0, skeleton.n_features, side), 2):
         ends = np.argwhere(others[top : top + side, left : left + side]) + np.array([top, left])
         if len(ends):
             features, positions = np.unique(ends.ravel(), return_inverse=True)
-            yield Tile(False, ends, nodes[:, features], positions[::2], positions[1::2])
+            yield Tile(Family.OTHER_PAIRS, ends, nodes[:, features], positions[::2], positions[1::2])
 
 
-def sampled_tiles(values: Floats, skeleton: Skeleton) -> tuple[Tile, Tile]:
-    """Some edges and some other pairs, evenly spread. Either tile may have no pairs."""
+def sampled_tiles(values: Floats, skeleton: Skeleton) -> dict[Family, Tile]:
+    """Some pairs of each family, evenly spread. A tile may have no pairs."""
+    sampled = {
+        family: _edge_tile(values, skeleton, family, ends[_spread_over(len(ends), _SAMPLED_EDGES)])
+        for family, ends in _edges(skeleton).items()
+    }
     features = _spread_over(skeleton.n_features, _SAMPLED_FEATURES)
-    pairs = np.argwhere(_others(skeleton)[np.ix_(features, features)])
-    nodes = _scores(values, skeleton, [(i,) for i in features])
-    edges = np.column_stack([skeleton.first, skeleton.second])[_spread_over(len(skeleton.first), _SAMPLED_EDGES)]
-    return _edge_tile(values, skeleton, edges), Tile(False, features[pairs], nodes, pairs[:, 0], pairs[:, 1])
+    pairs = np.argwhere(_other_pairs(skeleton)[np.ix_(features, features)])
+    nodes = node_scores(values, skeleton, features)
+    sampled[Family.OTHER_PAIRS] = Tile(Family.OTHER_PAIRS, features[pairs], nodes, *pairs.T)
+    return sampled
 
 
-def _edge_tile(values: Floats, skeleton: Skeleton, ends: Positions) -> Tile:
+def _edges(skeleton: Skeleton) -> dict[Family, Positions]:
+    strong = skeleton.strength >= STRONG
+    return {Family.STRONG_EDGES: skeleton.ends[strong], Family.WEAK_EDGES: skeleton.ends[~strong]}
+
+
+def _edge_tile(values: Floats, skeleton: Skeleton, family: Family, ends: Positions) -> Tile:
     """Both ends of an edge are regressed on the neighbours of both."""
     first = 2 * np.arange(len(ends))
-    return Tile(True, ends, _scores(values, skeleton, [(i, j) for i, j in ends]), first, first + 1)
+    return Tile(family, ends, _residual_scores(values, skeleton, ends), first, first + 1)
 
 
-def _others(skeleton: Skeleton) -> NDArray[np.bool_]:
+def _other_pairs(skeleton: Skeleton) -> NDArray[np.bool_]:
     others = np.triu(np.ones((skeleton.n_features,) * 2, bool), 1)
     others[skeleton.first, skeleton.second] = False
     return others
 
 
 def _spread_over(count: int, most: int) -> Positions:
-    return np.arange(min(count, most)) * count // max(min(count, most), 1)
+    taken = min(count, most)
+    return np.arange(taken) * count // max(taken, 1)
 
 
-def _scores(values: Floats, skeleton: Skeleton, targets: list[tuple[int, ...]]) -> Singles:
+def _residual_scores(values: Floats, skeleton: Skeleton, targets: Positions) -> Singles:
+    """Samples × the targets, row after row."""
     check_cancelled()
-    n = len(values)
-    parts = [regress_out(values, ends, skeleton.neighbours(ends, most=most_neighbours(n))) for ends in targets]
-    return normal_scores(parts, n)
+    given = skeleton.firm.neighbours(targets, most=most_neighbours(len(values)))
+    scores = winsorised_scores(regress_out(values, targets, given))
+    return np.ascontiguousarray(scores.reshape(-1, len(values)).T)
 
 
-def normal_scores(parts: list[Floats], n: int) -> Singles:
-    """The columns of the parts side by side, each replaced by the normal quantiles of its `n` ranks."""
-    rows = np.vstack([np.empty((0, n)), *(part.T for part in parts)])
-    rows[np.abs(rows).max(axis=1) < NOTHING_LEFT] = 0  # ranking would blow rounding up into a signal
-    ranks = _doubled_ranks(rows)
+def winsorised_scores(residuals: Floats) -> Singles:
+    """Normal scores, clipped. On real data the few samples in both tails of a pair make much of its variance."""
+    return normal_scores(residuals).clip(-FURTHEST_SCORE, FURTHEST_SCORE)
+
+
+def normal_scores(values: Floats) -> Singles:
+    """The normal quantiles of the ranks along the last axis."""
+    n = values.shape[-1]
+    rows = values.reshape(-1, n)
+    rounding = np.abs(rows).max(axis=1, keepdims=True) < NOTHING_LEFT  # ranking would blow it up into a signal
     by_half_rank = ndtri(np.arange(2 * n + 1) / (2 * n + 2)).astype(np.float32)
-    return np.ascontiguousarray(by_half_rank[ranks].T)
+    return by_half_rank[_doubled_ranks(np.where(rounding, 0, rows))].reshape(values.shape)
 
 
 def _doubled_ranks(rows: Floats) -> Positions:

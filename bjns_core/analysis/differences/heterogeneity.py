@@ -84,7 +84,7 @@ def heterogeneity(columns: Singles, first: Positions, second: Positions, splits:
     sums = _UnitSums.of(columns, first, second, splits.units)
     n_levels, n_splits = splits.variance.shape
     q = np.empty((len(first), n_splits), np.float32)
-    step = max(16, _SLAB // (len(first) * n_levels))
+    step = max(16, _SLAB // max(len(first) * n_levels, 1))
     for start in range(0, n_splits, step):
         check_cancelled()
         slab = slice(start, start + step)
@@ -102,15 +102,20 @@ def heterogeneity(columns: Singles, first: Positions, second: Positions, splits:
     return Heterogeneity(q, *real)
 
 
-def extremes(found: Heterogeneity, spread: Singles) -> dict[str, np.ndarray]:
-    """The two levels that lie furthest apart, and the standard error of z's difference in the least certain level."""
-    order = np.argsort(found.correlation, axis=1, kind="stable")
+def furthest_apart(correlation: Singles) -> dict[str, np.ndarray]:
+    """From pairs × levels: the two levels with the lowest and the highest correlation, in the levels' order."""
+    order = np.argsort(correlation, axis=1, kind="stable")
     levels = np.sort(order[:, [0, -1]], axis=1)
-    r = np.take_along_axis(found.correlation, levels, axis=1)
+    correlation_a, correlation_b = np.take_along_axis(correlation, levels, axis=1).T
+    level_a, level_b = levels.T.astype(np.int8)
+    return {"level_a": level_a, "level_b": level_b, "correlation_a": correlation_a, "correlation_b": correlation_b}
+
+
+def gap_error(found: Heterogeneity, spread: Singles) -> Singles:
+    """The standard error of the gap in z between the least certain level and the rest."""
     precision = np.sort(1 / found.variance, axis=1)
-    variance = (1 / precision[:, 0] + 1 / precision[:, 1:].sum(axis=1)) * spread / (precision.shape[1] - 1)
-    a, b = levels.T.astype(np.int8)
-    return {"level_a": a, "level_b": b, "correlation_a": r[:, 0], "correlation_b": r[:, 1], "error": np.sqrt(variance)}
+    variance = 1 / precision[:, 0] + 1 / precision[:, 1:].sum(axis=1)
+    return np.sqrt(variance * spread / (precision.shape[1] - 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,4 +147,4 @@ def _correlations(sums: _UnitSums, first: Positions, second: Positions, splits: 
         scale = np.sqrt(weight / np.maximum(xx @ inside - centre**2, 1e-3 * size))
         centre *= scale
         total += (xy @ inside) * scale[first] * scale[second] - centre[first] * centre[second]
-    return total.reshape(len(first), len(levels), -1)
+    return total.reshape(len(first), *splits.variance[:, slab].shape)

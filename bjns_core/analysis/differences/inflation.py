@@ -9,14 +9,14 @@ from functools import partial
 
 import numpy as np
 
-from bjns_core.analysis.differences.families import sampled_tiles
+from bjns_core.analysis.differences.families import Family, sampled_tiles, value_scores
 from bjns_core.analysis.differences.heterogeneity import Singles, Splits, heterogeneity
 from bjns_core.analysis.neighbours import Skeleton
 from bjns_core.analysis.units import Labels, Units
 from bjns_core.posterior import Floats
 from bjns_core.work import Monitor, run_all
 
-_REHEARSALS = 12
+REHEARSALS = 12
 
 
 def inflation(
@@ -28,24 +28,31 @@ def inflation(
     threads: int | None,
     monitor: Monitor | None,
     span: tuple[float, float],
-) -> dict[bool, float]:
-    """The factor by which standardising inflates Q, at least 1: for edges (True) and for other pairs (False)."""
-    labels = units.permute(_REHEARSALS, rng)
+) -> dict[Family, float]:
+    """By family, the factor by which standardising inflates Q. It is at least 1."""
+    labels = units.permute(REHEARSALS, rng)
     rehearse = partial(_rehearse, values=values, skeleton=skeleton, units=units)
-    treated = run_all(rehearse, labels, threads=threads, monitor=monitor, span=span)
+    rehearsals = run_all(rehearse, labels, threads=threads, monitor=monitor, span=span)
     factors = {}
-    for edges, plain in _statistics(values, skeleton, units, labels).items():
-        both = np.array([np.hstack([rehearsal[edges] for rehearsal in treated]), plain], float)
-        after, before = (both / np.maximum(both.mean(axis=(0, 2)), 1e-4)[:, None]).sum(axis=(1, 2))
-        factors[edges] = float(after / before) if after > before > 0 else 1.0
+    for family, plain in _statistics(value_scores(values, units, units.level), skeleton, units, labels).items():
+        treated = np.hstack([rehearsal[family] for rehearsal in rehearsals])
+        # Each pair is put on its own scale, or the most variable pairs would decide.
+        scale = np.maximum((treated + plain).mean(axis=1, keepdims=True, dtype=float) / 2, 1e-4)
+        after, before = (treated / scale).sum(), (plain / scale).sum()
+        factors[family] = float(after / before) if after > before > 0 else 1.0
     return factors
 
 
-def _rehearse(labels: Labels, *, values: Floats, skeleton: Skeleton, units: Units) -> dict[bool, Singles]:
-    return _statistics(units.standardised(values, labels), skeleton, units, labels[None])
+def _rehearse(labels: Labels, *, values: Floats, skeleton: Skeleton, units: Units) -> dict[Family, Singles]:
+    return _statistics(value_scores(values, units, labels), skeleton, units, labels[None])
 
 
-def _statistics(values: Floats, skeleton: Skeleton, units: Units, labels: Labels) -> dict[bool, Singles]:
-    edges, others = sampled_tiles(values, skeleton)
-    splits = Splits.of(units, labels, others.columns)
-    return {t.edges: heterogeneity(t.columns, t.first, t.second, splits).q for t in (edges, others) if len(t.ends)}
+def _statistics(values: Floats, skeleton: Skeleton, units: Units, labels: Labels) -> dict[Family, Singles]:
+    """Q of some pairs of each family, as pairs × splits."""
+    sampled = sampled_tiles(values, skeleton)
+    splits = Splits.of(units, labels, sampled[Family.OTHER_PAIRS].columns)
+    return {
+        family: heterogeneity(tile.columns, tile.first, tile.second, splits).q
+        for family, tile in sampled.items()
+        if len(tile.ends)
+    }

@@ -1,152 +1,125 @@
-"""Collecting the scored tiles of one contrast, and making its tables."""
+"""Scoring tiles of pairs under every split, and collecting the scores of one contrast."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
+from scipy.special import ndtri
 
-from bjns_core.analysis.contrasts import Contrast
-from bjns_core.analysis.differences.heterogeneity import Singles
-from bjns_core.analysis.differences.null import PooledNull, p_values
-from bjns_core.analysis.modules import module_names
-from bjns_core.analysis.neighbours import Positions, Skeleton
+from bjns_core.analysis.differences.families import Family, Tile
+from bjns_core.analysis.differences.heterogeneity import Singles, Splits, furthest_apart, gap_error, heterogeneity
+from bjns_core.analysis.differences.null import PooledNull, p_values, q_values, usual_score
+from bjns_core.analysis.neighbours import Positions
+from bjns_core.blas import one_blas_thread
 from bjns_core.findings import FINDING_LEVEL
-from bjns_core.groups import Groups
 
-REPORTED_Q = 0.25  # outside the networks, a pair gets a row if its q-value is at most this,
-REPORTED_OTHERS = 1000  # or if it is among this many with the highest scores
-_FAMILIES = 2  # edges and other pairs share one level; so do features and modules
-_Z_80 = 0.8416
-
-
-@dataclass(frozen=True, eq=False)
-class Basis:
-    """What all contrasts of one study share. `skeleton` is blind to the labels; `selected` never raises a score."""
-
-    groups: Groups
-    skeleton: Skeleton
-    selected: Skeleton
-    modules: "pd.Series[str]"
+_UNUSUAL = 0.003  # the share of null pairs that add to a sum although they are no edges
+_POWER = 0.8
 
 
 @dataclass(frozen=True, eq=False)
 class Scored:
     """One tile: its pairs' real figures, its null, and its part of the sums of `sets` (features, then modules)."""
 
-    edges: bool
+    family: Family
     pairs: pd.DataFrame
     null: PooledNull
     sets: Positions
     sums: Singles
 
 
-class Tally:
-    """The dictionaries are by family: edges or not."""
+@one_blas_thread()
+def score_tile(tile: Tile, *, splits: Splits, module: Positions, inflation: dict[Family, float]) -> Scored:
+    """`module` holds each feature's module, or −1."""
+    n_levels = len(splits.variance)
+    found = heterogeneity(tile.columns, tile.first, tile.second, splits)
+    found.q[:, 0] /= inflation.get(tile.family, 1.0)
+    # Each pair on the scale of its own permutation spread: textbook variances fit real data badly.
+    spread = np.maximum(found.q.mean(axis=1), 1e-4)
+    squares = np.divide(found.q, spread[:, None], out=found.q)
+    scores = np.sqrt(squares)
+    pairs = pd.DataFrame(
+        {
+            "first": tile.ends[:, 0],
+            "second": tile.ends[:, 1],
+            "family": np.int8(tile.family),
+            "score": scores[:, 0],
+            "p_value": p_values(scores),
+            "spread": spread,
+            "error": gap_error(found, spread),
+        }
+        | furthest_apart(found.correlation)
+    )
+    if tile.family == Family.OTHER_PAIRS:
+        # Nearly all of these pairs are empty, and their noise would drown the edges in a plain sum.
+        squares = np.maximum(squares - usual_score(_UNUSUAL, n_levels) ** 2, 0)
+    sets, belongs = _memberships(tile, module)
+    null = PooledNull.of(scores, median=np.inf if tile.family == Family.OTHER_PAIRS else usual_score(0.5, n_levels))
+    return Scored(tile.family, pairs, null, sets, belongs @ squares)
 
-    def __init__(self, basis: Basis, n_splits: int) -> None:
-        self.basis = basis
-        self.module_names = module_names(basis.modules)
-        self.module = pd.Index(self.module_names).get_indexer(pd.Index(basis.modules))
-        self.sums = np.zeros((len(self.module) + len(self.module_names), n_splits), np.float32)
-        self.nulls: dict[bool, PooledNull] = {}
-        self.pairs: dict[bool, list[pd.DataFrame]] = {}
+
+def _memberships(tile: Tile, module: Positions) -> tuple[Positions, sparse.csr_array]:
+    """The sums that the tile's pairs add to: their two features, and for an edge within a module, that module.
+
+    Other pairs stay out of the modules: one that differs by chance is often selected, and so drawn into a module.
+    """
+    i, j = tile.ends.T
+    pairs = np.arange(len(i))
+    inner = pairs[(module[i] == module[j]) & (module[i] >= 0) & (tile.family != Family.OTHER_PAIRS)]
+    sets, rows = np.unique(np.concatenate([i, j, len(module) + module[i[inner]]]), return_inverse=True)
+    columns = np.concatenate([pairs, pairs, inner])
+    return sets, sparse.csr_array((np.ones(len(rows), np.float32), (rows, columns)))
+
+
+class Scoreboard:
+    """The tiles of one contrast, folded in as they come. `sums` is (features, then modules) × splits."""
+
+    def __init__(self, n_sets: int, n_splits: int, n_levels: int) -> None:
+        self.n_levels = n_levels
+        self.sums = np.zeros((n_sets, n_splits), np.float32)
+        self.nulls: dict[Family, PooledNull] = {}
+        self._pairs: list[pd.DataFrame] = []
 
     def add(self, scored: Scored) -> None:
-        earlier = self.nulls.get(scored.edges)
-        self.nulls[scored.edges] = scored.null if earlier is None else earlier.merged(scored.null)
-        self.pairs.setdefault(scored.edges, []).append(scored.pairs)
+        earlier = self.nulls.get(scored.family)
+        self.nulls[scored.family] = scored.null if earlier is None else earlier.merged(scored.null)
+        self._pairs.append(scored.pairs)
         self.sums[scored.sets] += scored.sums
 
-    def reconsider(self, second_look: Callable[[pd.DataFrame, Skeleton], pd.DataFrame]) -> None:
-        """Once all tiles are in: let `second_look` lower the scores of the promising pairs, given every known tie."""
-        families = {edges: pd.concat(parts, ignore_index=True) for edges, parts in self.pairs.items()}
-        q = {edges: self._q_values(rows, edges) for edges, rows in families.items()}
-        ties = self.basis.skeleton.joined(self.basis.selected)
-        for edges, rows in families.items():
-            found = rows[q[edges] <= FINDING_LEVEL]
-            strength = found[["correlation_a", "correlation_b"]].abs().max(axis=1).to_numpy(float)
-            ties = ties.joined(
-                Skeleton(ties.n_features, found["first"].to_numpy(), found["second"].to_numpy(), strength)
-            )
-        for edges, rows in families.items():
-            if len(promising := rows[q[edges] <= REPORTED_Q]):
-                lower = second_look(promising, ties)
-                tail = self.nulls[edges].tail(lower["score"].to_numpy())
-                lower["p_value"] = np.maximum(rows["p_value"][lower.index], tail)
-                rows.update(lower)
-            self.pairs[edges] = [rows]
+    def take_pairs(self) -> pd.DataFrame:
+        """Every pair, by its ends."""
+        pairs, self._pairs = pd.concat(self._pairs), []
+        return pairs.sort_values(["first", "second"], ignore_index=True)
 
-    def network_p(self) -> float:
-        return float(p_values(_standardised(self.sums[: len(self.module)].sum(axis=0, keepdims=True, dtype=float)))[0])
+    def recount_quiet(self, family: np.ndarray, own_scores: np.ndarray) -> None:
+        """Edges beside a true difference look lively too. So the count of the second look stands, if it is higher."""
+        quiet = own_scores < usual_score(0.5, self.n_levels)
+        for key, null in self.nulls.items():
+            null.quiet[0] = max(null.quiet[0], np.count_nonzero(quiet[family == key]))
 
-    def detectable(self, n_levels: int, *, edges: bool) -> float | None:
-        """A lone difference has to beat the family's largest score under permutation."""
-        if edges not in self.nulls:
+    def q_values(self, pairs: pd.DataFrame, least_q: float) -> np.ndarray:
+        """No pair's q-value is below its own p-value, or below `least_q`."""
+        scores, expected_false = pairs["score"].to_numpy(), np.empty(len(pairs))
+        for family, null in self.nulls.items():
+            own = pairs["family"].to_numpy() == family
+            expected_false[own] = null.expected_false(scores[own]) / self._share(family)
+        return np.maximum(q_values(expected_false), pairs["p_value"].to_numpy()).clip(least_q)
+
+    def _share(self, family: Family) -> float:
+        return family.weight / sum(other.weight for other in self.nulls)
+
+    def detectable(self, pairs: pd.DataFrame, family: Family) -> float | None:
+        """The partial correlation that a lone pair of this family needs, against 0 in the other levels.
+
+        It has to beat the family's largest score under permutation, at the family's share of the level.
+        """
+        if family not in self.nulls:
             return None
-        largest = self.nulls[edges].largest[1:]  # the real split may hold true differences
-        n, needed = len(largest) + 1, float(np.quantile(largest, 1 - FINDING_LEVEL / _FAMILIES)) ** 2
-        needed *= (n - 1) / max(n - needed, 1e-9)  # a real difference widens its own pair's spread
-        error = np.median(np.concatenate([part["error"] for part in self.pairs[edges]]))
-        size = float(np.tanh(error * (np.sqrt(needed * (n_levels - 1)) + _Z_80)))
+        largest = self.nulls[family].largest[1:]  # the real split may hold true differences
+        n_splits = len(largest) + 1
+        needed = float(np.quantile(largest, 1 - FINDING_LEVEL * self._share(family))) ** 2
+        needed *= (n_splits - 1) / max(n_splits - needed, 1e-9)  # a real difference widens its own pair's spread
+        error = pairs["error"][pairs["family"] == family].median()
+        size = float(np.tanh(error * (np.sqrt(needed * (self.n_levels - 1)) + ndtri(_POWER))))
         return size if size < 0.99 else None
-
-    def pair_table(self, contrast: Contrast) -> pd.DataFrame:
-        rows = pd.concat([self._reported(edges) for edges in self.pairs])
-        rows = rows.sort_values(["q_value", "score"], ascending=[True, False], kind="stable", ignore_index=True)
-        features, levels = self.basis.groups.features.index, pd.Index(contrast.levels)
-        r_a, r_b = rows["correlation_a"].astype(float), rows["correlation_b"].astype(float)
-        return pd.DataFrame(
-            {
-                "feature_a": features[rows["first"]],
-                "feature_b": features[rows["second"]],
-                "contrast": contrast.name,
-                "q_value": rows["q_value"],
-                "p_value": rows["p_value"],
-                "score": rows["score"].astype(float),
-                "difference": r_a - r_b,
-                "level_a": levels[rows["level_a"]],
-                "correlation_a": r_a,
-                "level_b": levels[rows["level_b"]],
-                "correlation_b": r_b,
-                "pooled_edge": rows["pooled_edge"],
-            }
-        )
-
-    def _reported(self, edges: bool) -> pd.DataFrame:
-        rows, selected = pd.concat(self.pairs[edges], ignore_index=True), self.basis.selected
-        scores, p = rows["score"].to_numpy(), selected.n_features
-        q = self._q_values(rows, edges)
-        keep = edges | (q <= REPORTED_Q)
-        keep |= np.isin(rows["first"] * p + rows["second"], selected.first * p + selected.second)
-        keep[np.argsort(-scores, kind="stable")[:REPORTED_OTHERS]] = True
-        return rows.assign(q_value=q, pooled_edge=edges)[keep]
-
-    def _q_values(self, rows: pd.DataFrame, edges: bool) -> np.ndarray:
-        q = self.nulls[edges].q_values(rows["score"].to_numpy(), families=_FAMILIES)
-        return np.maximum(q, rows["p_value"].to_numpy())
-
-    def feature_table(self, least_q: float) -> pd.DataFrame:
-        skeleton, modules = self.basis.skeleton, self.basis.modules
-        degree = np.bincount(np.concatenate([skeleton.first, skeleton.second]), minlength=len(modules))
-        facts = pd.DataFrame({"feature": modules.index, "module": modules.array, "n_edges": degree})
-        return _with_tests(facts, self.sums[: len(modules)], least_q)
-
-    def module_table(self, least_q: float) -> pd.DataFrame:
-        a, b = self.module[self.basis.skeleton.first], self.module[self.basis.skeleton.second]
-        sizes, edges = (np.bincount(m[m >= 0], minlength=len(self.module_names)) for m in (self.module, a[a == b]))
-        facts = pd.DataFrame({"module": pd.array(self.module_names, "str"), "n_features": sizes, "n_edges": edges})
-        return _with_tests(facts, self.sums[len(self.module) :], least_q)
-
-
-def _standardised(sums: np.ndarray) -> np.ndarray:
-    """The variance of one more edge is added, or a sum that is nearly always 0 would swamp the pooled null."""
-    return (sums - sums.mean(axis=1, keepdims=True)) / np.sqrt(sums.var(axis=1, keepdims=True) + 2)
-
-
-def _with_tests(facts: pd.DataFrame, sums: Singles, least_q: float) -> pd.DataFrame:
-    scores = _standardised(sums)
-    p = p_values(scores)
-    q = np.maximum(PooledNull.of(scores).q_values(scores[:, 0], families=_FAMILIES), p).clip(least_q)
-    tested = facts.assign(score=scores[:, 0].astype(float), p_value=p, q_value=q)
-    return tested.sort_values(["q_value", "score"], ascending=[True, False], kind="stable", ignore_index=True)

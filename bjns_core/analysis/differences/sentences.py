@@ -1,28 +1,78 @@
 """The tests of differences and the shuffle check in plain words."""
 
+import numpy as np
+
+from bjns_core.analysis.differences.families import FURTHEST_SCORE, STRONG
+from bjns_core.analysis.differences.inflation import REHEARSALS
 from bjns_core.analysis.shuffle import shuffled_counts
 from bjns_core.findings import FINDING_LEVEL, DifferenceTest
 from bjns_core.result import Result
 from bjns_core.text import counted
+from bjns_core.verdicts import ALIKE, DIFFERS
 
 _BAR = f"q ≤ {FINDING_LEVEL:g}"
+_METHOD = (
+    "Differences in partial correlation were tested by permutation. The normal scores of each pair were regressed on "
+    "its neighbours in a network fitted to all samples without their labels, leaving out edges that were both weak and "
+    f"doubtful, and the residuals were replaced by normal scores winsorised at ±{FURTHEST_SCORE:g}. The statistic was "
+    "the difference in Fisher's z (Cochran's Q for more than two levels), scaled by each pair's permutation spread. "
+    "The observed statistic was first divided by the inflation that standardising within groups causes, as measured "
+    f"on {REHEARSALS} permutations. Pairs were regressed again within each level and kept the lower of their two "
+    "statistics, with an allowance for selected edges of twice the noise that this adds. q-values came from the pooled "
+    "null by a weighted Benjamini–Hochberg procedure with Storey's estimate of the share of true nulls among edges, "
+    f"in which that network's edges above and below {STRONG:g} and all other pairs were weighted 2:2:1. They were "
+    "bounded below by the p-value of an omnibus permutation test, Bonferroni-corrected over the group columns."
+)
+_VERDICT_METHOD = (
+    f"An edge was said to differ at {_BAR} in any contrast. Otherwise it was called alike if one-sided 95% limits put "
+    "the partial correlations of all compared groups within {margin:g} of each other, and else undecided. An edge or "
+    "difference that halved without one or two subjects was left undecided."
+)
+_VERSION_1_METHOD = (
+    "Differences in partial correlation ({contrasts}) were tested by permutation, on rank-normalised residuals given "
+    "the neighbours in a network fitted to all samples without their labels. The statistic was the difference in "
+    "Fisher's z (Cochran's Q for more than two levels), divided by the inflation that standardising within groups "
+    "causes and scaled by each pair's permutation spread. False discovery rates came from the pooled null, separately "
+    "for the edges of that network and for other pairs, and were bounded below by twice the p-value of the largest "
+    "statistic. Promising pairs were regressed again within each level, and kept the lower of their two statistics."
+)
 
 
-def describe_test(test: DifferenceTest) -> list[str]:
-    """Plain sentences: the verdict, then what was tested and what could have been seen."""
-    sentences = [_verdict(test), _sums(test), _reach(test)] if test.can_find else [_hopeless(test)]
+def describe_test(result: Result, test: DifferenceTest) -> list[str]:
+    """Plain sentences: what was found, then what was tested and what could have been seen."""
+    sentences = [_hopeless(test)]
+    if test.can_find:
+        sentences = [_found(result, test), describe_total(result, test), _sums(test), _reach(test)]
     limits = f"{counted(test.permutations, 'permutation')}; the smallest possible p-value is {test.smallest_p:.2g}."
     return [*filter(None, sentences), f"{test.scheme} {limits}"]
 
 
-def describe_pair(test: DifferenceTest, feature_a: str, feature_b: str) -> str:
-    """Whether the gap in this one pair counts as a finding."""
-    rows = test.pairs[(test.pairs["feature_a"] == feature_a) & (test.pairs["feature_b"] == feature_b)]
-    q = min(rows["q_value"], default=1.0)
-    if q <= FINDING_LEVEL:
-        return f"This pair differs beyond chance (q = {q:.2g})."
-    known = f" (q = {q:.2g})" if len(rows) else ""
-    return f"This is no finding{known}: among {counted(test.n_pairs, 'pair')}, chance makes gaps like this one."
+def describe_total(result: Result, test: DifferenceTest) -> str:
+    """How many edges differ in all, named or not: the pooled network's share, and those named outside it."""
+    if test.evidence is None:
+        return ""
+    rows = test.evidence.pairs[test.evidence.pairs["pair"].isin(result.posterior.pairs[result.calls.rows])]
+    if not rows["pooled_edge"].any():
+        return ""
+    named = rows["q_value"] <= FINDING_LEVEL
+    counts = np.array(test.evidence.differing_share) * rows["pooled_edge"].sum() + (named & ~rows["pooled_edge"]).sum()
+    estimate, lower, upper = (_rounded(count) for count in np.maximum(counts, named.sum()))
+    return f"Estimated to differ in all, named or not: {estimate:,} (95% range {lower:,} to {upper:,})."
+
+
+def describe_pair(result: Result, feature_a: str, feature_b: str) -> str:
+    """The verdict on one pair, and why. Empty before the tests."""
+    if not result.evidence:
+        return ""
+    first, second = sorted(result.groups.pair(feature_a, feature_b))
+    judged = result.verdicts(np.array([first * len(result.features) + second])).iloc[0]
+    if judged["verdict"] == DIFFERS:
+        return f"Differs: {judged['pattern']} (q = {judged['q_value']:.2g})."
+    if judged["verdict"] == ALIKE:
+        return f"Alike: the groups' partial correlations lie within {result.margin:g} of each other."
+    if judged["rests_on"]:
+        return f"Undecided: without {judged['rests_on']}, most of it is gone."
+    return f"Undecided: too few samples to show a difference, or to rule out one of {result.margin:g}."
 
 
 def describe_shuffle(result: Result) -> str:
@@ -42,23 +92,23 @@ def describe_shuffle(result: Result) -> str:
 def describe_method(result: Result) -> str:
     """For a methods paragraph: the tests and the shuffle check that the result holds."""
     sentences = []
-    if result.tests:
-        sentences.append(
-            "Differences in partial correlation were tested by permutation, on rank-normalised residuals given the "
-            "neighbours in a network fitted to all samples without their labels. The statistic was the difference in "
-            "Fisher's z (Cochran's Q for more than two levels), scaled by each pair's permutation spread. False "
-            "discovery rates came from the pooled null, separately for the edges of that network and for other pairs, "
-            "and were bounded below by twice the p-value of the largest statistic. Promising pairs were regressed "
-            "again within each level, and kept the lower of their two statistics."
-        )
-        sentences += [
-            f"{test.contrast} ({counted(test.permutations, 'permutation')}, seed {test.seed}): {test.scheme}"
-            for test in result.tests
-        ]
+    if result.evidence:
+        sentences += [_METHOD, _VERDICT_METHOD.format(margin=result.margin)]
+    if old := [test.contrast for test in result.tests if test.evidence is None]:
+        sentences.append(_VERSION_1_METHOD.format(contrasts="; ".join(old)))
+    sentences += [
+        f"{test.contrast} ({counted(test.permutations, 'permutation')}, seed {test.seed}): {test.scheme}"
+        for test in result.tests
+    ]
     if result.shuffle is not None:
         times = counted(result.shuffle.shuffles, "time")
         sentences.append(f"As a check, the model was refitted {times} with the subjects' group labels shuffled.")
     return " ".join(sentences)
+
+
+def _rounded(count: float) -> int:
+    """An estimate of hundreds is not known to the last edge."""
+    return round(count) if count < 100 else int(round(count, -1))
 
 
 def _hopeless(test: DifferenceTest) -> str:
@@ -69,12 +119,18 @@ def _hopeless(test: DifferenceTest) -> str:
     return f"{test.contrast}: no pair could reach {_BAR}, however much it differed, because {cause}."
 
 
-def _verdict(test: DifferenceTest) -> str:
-    if count := len(test.found):
-        verb = "differs" if count == 1 else "differ"
-        return f"{test.contrast}: {counted(count, 'pair')} of {test.n_pairs:,} {verb} beyond chance ({_BAR})."
+def _found(result: Result, test: DifferenceTest) -> str:
+    first, second = result.groups.ends(test.found)
+    is_edge = np.isin(first * len(result.features) + second, result.posterior.pairs[result.calls.rows])
+    edges, others = int(is_edge.sum()), int((~is_edge).sum())
+    if edges or others:
+        named = f"{counted(edges, 'edge')} {'differs' if edges == 1 else 'differ'}" if edges else "no edge differs"
+        rest = "1 pair that is no edge" if others == 1 else f"{others:,} pairs that are no edges"
+        verb = "does" if others == 1 else "do"
+        also = f", and so {verb} {rest}" if edges else f", but {rest} {verb}"
+        return f"{test.contrast}: {named} beyond chance ({_BAR}){also if others else ''}."
     if test.network_p <= FINDING_LEVEL:
-        return f"{test.contrast}: no single pair differs beyond chance ({_BAR}), but small differences add up."
+        return f"{test.contrast}: no single edge differs beyond chance ({_BAR}), but small differences add up."
     return f"{test.contrast}: nothing differs beyond chance ({_BAR}, {counted(test.n_pairs, 'pair')} tested)."
 
 
