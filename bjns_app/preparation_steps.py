@@ -102,14 +102,14 @@ def _choose_feature_filter(features: pd.DataFrame, recipe: Recipe) -> Recipe:
 
 def _choose_methods(recipe: Recipe) -> Recipe:
     places = st.columns(3)
-    with places[0]:
+    with places[1]:
         normalisation = _one_of(
             "Sample normalisation",
             NORMALISATIONS,
             recipe.normalisation,
             "Evens out dilution, as in urine. The quotient is the least swayed by a few large features.",
         )
-    with places[1]:
+    with places[0]:
         imputation = _one_of(
             "Imputation",
             IMPUTATIONS,

@@ -82,7 +82,7 @@ PITFALLS = {
     "sex in a few features": (
         lambda: moved(in_features(ROWS[::2], 2), sex=["F", "M"] * (N // 2)),
         {},
-        "'sex' moves 4 features strongly",
+        "moves 4 features strongly",
         "--covariate sex",
     ),
     "drift in one group": (
@@ -192,6 +192,12 @@ def test_a_dilute_sample_is_no_outlier_while_dilution_is_reported():
     sizes = loadings(N)[:, :1]
     sizes[5] = 6
     assert [warning.kind for warning in by_group(moved(sizes)).warnings] == ["dilution"]
+
+
+def test_a_continuum_between_the_groups_is_not_taken_for_wrong_labels():
+    shifts = in_features(np.arange(N // 2, N), 7)
+    shifts[:16] = shifts[-1] * np.linspace(0.3, 1, 16)[:, None]
+    assert caution(by_group(moved(shifts)), "labels") is None
 
 
 def test_the_pca_rings_the_samples_that_are_offered_for_leaving_out():

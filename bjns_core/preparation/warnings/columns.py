@@ -160,9 +160,10 @@ def _unchosen(examined: Examined, moving: list[_Candidate]) -> Iterator[Caution]
 def _moves_features(examined: Examined, candidate: _Candidate, alike: list[str]) -> Caution:
     name, effect = candidate.covariate.name, candidate.effect
     strong = examined.prepared.values.columns[effect.strong]
-    moves = f"explains {effect.share:.0%} of the features' variance within the groups"
-    if len(strong) >= 2 and effect.share < _STRONG_COLUMN:
-        moves = f"moves {counted(len(strong), 'feature')} strongly ({quoted(strong, 2)})"
+    said = [f"explains {effect.share:.0%} of the features' variance within the groups"] if effect.widespread else []
+    if not said or (len(strong) and effect.share < _STRONG_COLUMN):
+        said.append(f"moves {counted(len(strong), 'feature')} strongly ({quoted(strong, 2)})")
+    moves = ", and ".join(said)
     confounded = follows_groups(candidate.covariate, examined.grouping)
     message = f"'{name}' {'follows the groups and ' if confounded else ''}{moves}."
     message += f" Much the same goes for {quoted(alike, 3)}." if alike else ""

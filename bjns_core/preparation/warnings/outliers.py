@@ -22,8 +22,8 @@ _EXTREME = 4.0  # standard deviations
 _TIMES_USUAL = 4  # real features have long tails, so a sample must have many more extreme values than most
 _MOST_JUDGED, _RIDGE = 8, 0.05  # of a sample's extreme values, whose covariance must be invertible
 _MARKER = 1.0  # standard deviations between two groups
-_FEW_SAMPLES, _MOST_MISLABELLED = 3, 0.15  # a larger share of a group is a subtype
-_AT_HOME = 3.0  # standard deviations from the other group's centre
+_STRAYS = 0.005  # of normal samples lie beyond three standard deviations, generously
+_AT_HOME = 3.0  # standard deviations from a group's centre
 
 
 def outlier_cautions(examined: Examined) -> Iterator[Caution]:
@@ -53,7 +53,7 @@ def outlier_cautions(examined: Examined) -> Iterator[Caution]:
         features = examined.prepared.values.columns[extreme[partly][0]]
         said.append(
             f"Extreme in some features only: {counted(partly.sum(), 'sample')} ({quoted(ids[partly], 4)}), "
-            f"the first in {quoted(features, 2)}."
+            f"{'the first ' if partly.sum() > 1 else ''}in {quoted(features, 2)}."
         )
     if said:
         message = " ".join([*said, "One such sample can make edges by itself."])
@@ -148,15 +148,25 @@ def _other_groups(examined: Examined) -> np.ndarray:
         markers = np.flatnonzero(np.abs(gaps) > max(_MARKER, clear * error))
         if len(markers) < 2:
             continue
-        scores = {k: values[grouping.rows[k], markers] @ (gaps / spread)[markers] for k in pair}
-        middles = {k: np.median(scores[k]) for k in pair}
-        deviations = {k: scores[k] - middles[k] for k in pair}
-        pooled = robust_spread(np.concatenate(list(deviations.values())))
-        for own, other in (pair, pair[::-1]):
-            from_own = np.abs(deviations[own]) / max(pooled, robust_spread(deviations[own]))
-            from_other = np.abs(scores[own] - middles[other]) / pooled
-            resembled[grouping.rows[own]][(from_own > far) & (from_other < _AT_HOME)] = other
-    for rows, size in zip(grouping.rows, grouping.sizes, strict=True):
-        if (resembled[rows] >= 0).sum() > max(_FEW_SAMPLES, _MOST_MISLABELLED * size):
-            resembled[rows] = -1
+        first, second = (values[grouping.rows[k], markers] @ (gaps / spread)[markers] for k in pair)
+        for own, other, crossed in zip(pair, pair[::-1], _crossed(first, second, far), strict=True):
+            resembled[grouping.rows[own]][crossed] = other
     return resembled
+
+
+def _crossed(first: Values, second: Values, far: float) -> list[Flags]:
+    """Of two groups' discriminant scores, those `far` from their own and among the others.
+
+    None if they are many or many more lie between the groups: that is a subtype or a continuum, not wrong labels.
+    """
+    deviations = [scores - np.median(scores) for scores in (first, second)]
+    pooled = robust_spread(np.concatenate(deviations))
+    found = []
+    for own, other, deviation in zip((first, second), (second, first), deviations, strict=True):
+        from_own = np.abs(deviation) / max(pooled, robust_spread(deviation))
+        crossed = (from_own > far) & (np.abs(own - np.median(other)) < _AT_HOME * pooled)
+        between = (from_own > _AT_HOME) & ~crossed
+        few = crossed.sum() <= 1 + np.sqrt(len(own))
+        apart = between.sum() <= 1 + crossed.sum() / 2 + _STRAYS * len(own)
+        found.append(crossed & few & apart)
+    return found
