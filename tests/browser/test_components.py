@@ -51,7 +51,7 @@ def test_clicking_a_bar_opens_its_edges_and_the_rule_drives_the_page(app, fitted
     page.get_by_text("Probability threshold", exact=True).click()
     page.get_by_role("slider").press("Home")
     loose = fitted_example.select("threshold", 0.05).edges
-    expect(page.get_by_text(f"{(loose['n_groups'] == 4).sum()} edges are shared by all 4 groups")).to_be_visible()
+    expect(page.get_by_text(f"{len(loose)} edges found.")).to_be_visible()
     page.keyboard.press("Escape")
     app.go("export")
     assert len(pd.read_csv(io.BytesIO(app.download("Edges")[1]))) == len(loose) > len(edges)
