@@ -60,10 +60,10 @@ def write_table(path: Path, n_samples: int, n_features: int, digits: int) -> Pat
 
 def largest_files(scratch: Path) -> Iterator[tuple[str, Path]]:
     path = scratch / "table.csv"
-    yield "the most samples, near 200 MB", write_table(path, MAX_SAMPLES_READ, 5_900, 6)
+    yield "the most samples, near 200 MB", write_table(path, MAX_SAMPLES_READ, 2_950, 6)
     yield "the most features, near 200 MB", write_table(path, 590, MAX_FEATURES_READ, 6)
     yield "near 200 MB of one-digit values", write_table(path, 2_050, MAX_FEATURES_READ, 1)
-    yield "one sample too many", write_table(path, MAX_SAMPLES_READ + 1, 5_900, 6)
+    yield "one sample too many", write_table(path, MAX_SAMPLES_READ + 1, 2_950, 6)
     yield "one feature too many", write_table(path, 590, MAX_FEATURES_READ + 1, 6)
     yield "60,000 features", write_table(path, 490, 60_000, 6)
     yield "over 200 MB", write_table(path, 700, MAX_FEATURES_READ, 6)

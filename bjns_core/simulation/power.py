@@ -26,7 +26,7 @@ TARGET = 0.8
 MAX_STRENGTH = 0.9
 _CURVE_SPAN = (0.5, 0.9)  # sizes are added until power lies below the one and reaches the other
 _ROUND_SHARE = 0.55  # of what is left of the progress bar, since the number of rounds is not known beforehand
-_MOST_SAMPLES = 2 * MAX_SAMPLES_READ
+_MOST_SAMPLES = MAX_SAMPLES_READ
 _SWEEPS = 300  # of burn-in, and again of draws, in one chain: a planted edge needs no long run to be seen
 
 

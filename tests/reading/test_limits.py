@@ -66,5 +66,5 @@ def test_the_most_samples_and_features(tmp_path, corner, limit):
         return f"{corner},a,b,c\n" + "".join(f"u{row},1.5,2.5,3.5\n" for row in range(length))
 
     assert max(read_text(tmp_path, table(limit)).values.shape) == limit
-    with pytest.raises(InputError, match=f"{limit + 1:,} .* the limit is 50,000 features × 5,000 samples"):
+    with pytest.raises(InputError, match=f"{limit + 1:,} .* the limit is 50,000 features × 10,000 samples"):
         read_text(tmp_path, table(limit + 1))

@@ -47,7 +47,7 @@ def test_a_second_run_replaces_its_own_files_and_keeps_the_users(tmp_path):
         (["i", "--detect", "Group 1 only", "--strength", 1], "A strength is a partial correlation"),
         (["i", "--detect", "Ill only"], "'Ill only'"),
         (["i", "--size", 50, "--size", 60], "4 groups but 2 sizes"),
-        (["i", "--size", 2000], "at most 5,000 samples"),
+        (["i", "--size", 3000], "at most 10,000 samples"),
         (["i", "--detect", "Group 1 only", "--scheduler", ""], "no scheduler address"),
     ],
 )
