@@ -4,10 +4,10 @@ from pathlib import Path
 
 import streamlit as st
 
-from bjns_app.choices import begin_run
-from bjns_app.failures import messages
-from bjns_app.jobs import warm_up_sampler
-from bjns_app.registry import ID_PARAMETER, current_workspace
+from bjns_app.state.choices import begin_run
+from bjns_app.state.failures import messages
+from bjns_app.state.jobs import warm_up_sampler
+from bjns_app.state.registry import ID_PARAMETER, current_workspace
 from bjns_core.cli.app import entry_script
 
 PAGES = {

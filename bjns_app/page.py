@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, Literal, NoReturn
 
 import streamlit as st
 
-from bjns_app.job_view import watch_jobs
 from bjns_app.navigation import ensure_navigation, link
-from bjns_app.registry import current_workspace
-from bjns_app.workspace import Workspace
+from bjns_app.state.registry import current_workspace
+from bjns_app.state.workspace import Workspace
+from bjns_app.widgets.job_view import watch_jobs
 from bjns_core.text import markdown
 
 if TYPE_CHECKING:

@@ -2,17 +2,17 @@
 
 import streamlit as st
 
-from bjns_app.choices import keep
-from bjns_app.class_choice import class_choice
-from bjns_app.components_diagnostics import diagnostics
-from bjns_app.components_heatmaps import heatmaps
-from bjns_app.components_overview import overview
-from bjns_app.components_tables import EDGES_TAB, TAB, class_counts, edge_browser
-from bjns_app.failures import messages
+from bjns_app.components.diagnostics import diagnostics
+from bjns_app.components.heatmaps import heatmaps
+from bjns_app.components.overview import overview
+from bjns_app.components.tables import EDGES_TAB, TAB, class_counts, edge_browser
 from bjns_app.navigation import link
 from bjns_app.page import open_result_page
-from bjns_app.selection_control import selection_control
-from bjns_app.verdicts import margin_control
+from bjns_app.state.choices import keep
+from bjns_app.state.failures import messages
+from bjns_app.widgets.class_choice import class_choice
+from bjns_app.widgets.selection_control import selection_control
+from bjns_app.widgets.verdicts import margin_control
 
 workspace, result = open_result_page("Components")
 with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):

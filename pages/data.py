@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from bjns_app.autosave import saved_files
-from bjns_app.file_intake import file_intake
+from bjns_app.data.intake import file_intake
+from bjns_app.data.preparation import preparation_section
+from bjns_app.data.recent import saved_analyses
+from bjns_app.data.recipe import EXAMPLE, open_example
 from bjns_app.page import open_page
-from bjns_app.preparation_section import preparation_section
-from bjns_app.preparation_state import EXAMPLE, open_example
-from bjns_app.recent import saved_analyses
+from bjns_app.state.autosave import saved_files
 
 workspace = open_page("Data")
 st.markdown("BJNS finds which associations between metabolites all your groups share, and which belong only to some.")

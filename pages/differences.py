@@ -2,15 +2,15 @@
 
 import streamlit as st
 
-from bjns_app.choices import keep
-from bjns_app.differences_modules import module_view
-from bjns_app.differences_shuffle import shuffle_view
-from bjns_app.differences_strength import strength_view
-from bjns_app.differences_tests import tests_view
-from bjns_app.failures import messages
+from bjns_app.differences.comparison import tests_view
+from bjns_app.differences.modules import module_view
+from bjns_app.differences.shuffle import shuffle_view
+from bjns_app.differences.strength import strength_view
 from bjns_app.navigation import link
 from bjns_app.page import open_result_page
-from bjns_app.selection_control import selection_control
+from bjns_app.state.choices import keep
+from bjns_app.state.failures import messages
+from bjns_app.widgets.selection_control import selection_control
 
 workspace, result = open_result_page("Differences")
 views = {"Tests": tests_view, "Strength by group": strength_view, "Shuffle check": shuffle_view, "Modules": module_view}

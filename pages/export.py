@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from bjns_app.export_figures import figure_downloads
-from bjns_app.export_files import data_downloads, export_options, main_downloads
+from bjns_app.export.figures import figure_downloads
+from bjns_app.export.files import data_downloads, export_options, main_downloads
 from bjns_app.page import open_result_page
-from bjns_app.selection_control import selection_control
+from bjns_app.widgets.selection_control import selection_control
 
 workspace, result = open_result_page("Export")
 with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="bottom"):

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from bjns_app.model_components import component_controls, restore_components
-from bjns_app.model_run import chosen_model, run_panel
-from bjns_app.model_screening import show_screening
-from bjns_app.model_settings import restore_settings, settings_controls
+from bjns_app.model.components import component_controls, restore_components
+from bjns_app.model.run import chosen_model, run_panel
+from bjns_app.model.screening import show_screening
+from bjns_app.model.settings import restore_settings, settings_controls
 from bjns_app.page import open_page
 from bjns_core.groups import Groups
 

@@ -2,15 +2,15 @@
 
 import streamlit as st
 
-from bjns_app.charts import download_menu, show
-from bjns_app.downloads import download_table
 from bjns_app.navigation import link
-from bjns_app.network_controls import choose_scene, choose_view, with_layout
-from bjns_app.network_details import details, summary
-from bjns_app.network_hubs import hub_section
-from bjns_app.network_selection import search, select_clicked
+from bjns_app.networks.controls import choose_scene, choose_view, with_layout
+from bjns_app.networks.details import details, summary
+from bjns_app.networks.hubs import hub_section
+from bjns_app.networks.selection import search, select_clicked
 from bjns_app.page import open_result_page
-from bjns_app.selection_control import selection_control
+from bjns_app.widgets.charts import download_menu, show
+from bjns_app.widgets.downloads import download_table
+from bjns_app.widgets.selection_control import selection_control
 from bjns_core.figures.network_scene import MAP_WIDTH
 
 workspace, result = open_result_page("Networks")

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from bjns_app.choices import keep
 from bjns_app.page import open_page
-from bjns_app.simulate_plan import choose_plan
-from bjns_app.simulate_power import power_section
-from bjns_app.simulate_truth import truth_section
+from bjns_app.simulate.plan import choose_plan
+from bjns_app.simulate.power import power_section
+from bjns_app.simulate.truth import truth_section
+from bjns_app.state.choices import keep
 
 FIRST = "Truth against estimate"
 SECTIONS = {FIRST: truth_section, "How many samples?": power_section}

@@ -16,8 +16,8 @@ from pathlib import Path
 import psutil
 from playwright.sync_api import expect, sync_playwright
 
-from bjns_app.autosave import new_path
-from bjns_app.workspace import Workspace
+from bjns_app.state.autosave import new_path
+from bjns_app.state.workspace import Workspace
 from bjns_core import storage
 from tests.processes import PATIENCE_SECONDS, free_port, wait_until
 

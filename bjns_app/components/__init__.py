@@ -1,0 +1,1 @@
+"""The Components page: the headline, the edges and the diagnostics."""

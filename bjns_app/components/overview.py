@@ -1,0 +1,38 @@
+"""The top of the Components page: the result in words, beside the component chart."""
+
+import streamlit as st
+
+from bjns_app.components.diagnostics import convergence_verdict
+from bjns_app.components.tables import open_edges
+from bjns_app.differences.shuffle import shuffle_button
+from bjns_app.state.workspace import Workspace
+from bjns_app.widgets.charts import show
+from bjns_app.widgets.verdicts import offer_verdicts
+from bjns_core.figures.components import component_chart
+from bjns_core.result import Result
+from bjns_core.tables.headline import PUBLISHED_WARNING, about_model, about_verdicts, all_shared, headline
+from bjns_core.text import markdown
+
+
+def overview(workspace: Workspace, result: Result, class_column: str | None) -> None:
+    words, picture = st.columns([1, 2], gap="medium")
+    verdicts, model = workspace.derived(result, "findings", lambda: (about_verdicts(result), about_model(result)))
+    with words:
+        st.markdown(f"#### {markdown(headline(result))}", anchors=False)
+        st.markdown(_bullets(verdicts))
+        if result.settings.model == "published":
+            st.warning(PUBLISHED_WARNING)
+        offer_verdicts(workspace, result)
+        convergence_verdict(workspace, result)
+    with picture:
+        chart = workspace.derived(
+            result, "components.chart", lambda: component_chart(result, class_column), key=class_column
+        )
+        show(chart, key="component-chart", width=830, on_click=open_edges)
+        st.markdown(_bullets(model))
+        if not all_shared(result):  # with no specific edge there is nothing to hold against chance
+            shuffle_button(workspace, result)
+
+
+def _bullets(lines: list[str]) -> str:
+    return "\n".join(f"- {markdown(line)}" for line in lines)

@@ -1,0 +1,1 @@
+"""The Differences page: tests of what differs between the groups."""

@@ -1,0 +1,1 @@
+"""The Export page: figures, tables and the report."""

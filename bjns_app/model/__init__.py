@@ -1,0 +1,1 @@
+"""The Model page: components, settings and the run."""

@@ -1,0 +1,1 @@
+"""The Networks page: the map, and the evidence beside it."""

@@ -1,0 +1,1 @@
+"""The Simulate page: a known truth, and power."""
