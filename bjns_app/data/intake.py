@@ -11,10 +11,10 @@ from bjns_app.state.failures import messages
 from bjns_app.state.workspace import Workspace
 from bjns_core.errors import quoted
 from bjns_core.reading import describe
-from bjns_core.reading.opening import InputFile
+from bjns_core.reading.files.opening import InputFile
+from bjns_core.reading.files.workbench import fetch_study
+from bjns_core.reading.joining.stacking import OFFER
 from bjns_core.reading.roles import ROLES, TABLE
-from bjns_core.reading.stacking import OFFER
-from bjns_core.reading.workbench import fetch_study
 from bjns_core.study import Corrections, Study
 from bjns_core.text import markdown, shortened
 

@@ -7,7 +7,21 @@ import pandas as pd
 
 from bjns_core.errors import InputError, quoted
 from bjns_core.reading.contents import sort_contents
-from bjns_core.reading.facts import (
+from bjns_core.reading.detection.layout import Hints, Remarks
+from bjns_core.reading.detection.vocabulary import is_feature_fact, is_sample_id
+from bjns_core.reading.files.grid import Grid
+from bjns_core.reading.files.opening import InputFile, open_grids
+from bjns_core.reading.joining.by_sample import join_tables, with_distinct_tables
+from bjns_core.reading.joining.sheets import (
+    Sheet,
+    find_sheet,
+    keys_in,
+    with_feature_sheet,
+    with_listed_names,
+    with_sample_sheet,
+)
+from bjns_core.reading.joining.stacking import stack_tables
+from bjns_core.reading.metadata import (
     Entries,
     Facts,
     fact_frame,
@@ -16,22 +30,8 @@ from bjns_core.reading.facts import (
     unique_names,
     with_labels_merged,
 )
-from bjns_core.reading.grid import Grid
-from bjns_core.reading.joining import join_tables, with_distinct_tables
-from bjns_core.reading.layout import Hints, Remarks
-from bjns_core.reading.opening import InputFile, open_grids
-from bjns_core.reading.sheets import (
-    Sheet,
-    find_sheet,
-    keys_in,
-    with_feature_sheet,
-    with_listed_names,
-    with_sample_sheet,
-)
 from bjns_core.reading.source_tables import Table
-from bjns_core.reading.stacking import stack_tables
 from bjns_core.reading.table import make_table
-from bjns_core.reading.vocabulary import is_feature_fact, is_sample_id
 from bjns_core.study import SAMPLES_IN_COLUMNS, SAMPLES_IN_ROWS, Corrections, Source, Study
 
 

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from bjns_core.errors import InputError, quoted
-from bjns_core.reading.detector import PLAIN, R_TABLE, detect
+from bjns_core.reading.detection.detector import PLAIN, R_TABLE, detect
+from bjns_core.reading.detection.layout import Hints, Layout, NoTable, Remarks
+from bjns_core.reading.detection.vendor import with_more_facts
+from bjns_core.reading.detection.vocabulary import looks_like_feature
+from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.formats import marked_layouts
-from bjns_core.reading.grid import Grid
-from bjns_core.reading.layout import Hints, Layout, NoTable, Remarks
+from bjns_core.reading.joining.sheets import find_sheet
+from bjns_core.reading.joining.stacking import OFFER, same_features
 from bjns_core.reading.matching import POLARITY, match
-from bjns_core.reading.sheets import find_sheet
-from bjns_core.reading.stacking import OFFER, same_features
-from bjns_core.reading.vendor import with_more_facts
-from bjns_core.reading.vocabulary import looks_like_feature
 
 _NAMED_AS_FACTS = re.compile(
     r"meta.?data|meta\b|annotat|\bclin|pheno|info|design|key|read.?me|notes?\b|sample.?(sheet|list)", re.IGNORECASE

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from bjns_core.reading.facts import Entries, distinct_share, is_counter
+from bjns_core.reading.metadata import Entries, distinct_share, is_counter
 
 _DRESSING = re.compile(
     r"^(?:.*[/\\](?=[^/\\]+\.(?:mzx?ml|raw|d)$)|x(?=[\d._]))"  # a folder, or the X that R puts before a digit

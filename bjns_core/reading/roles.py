@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 from bjns_core.errors import InputError
 from bjns_core.reading.contents import holds_measurements, is_laid_out_like, size_of, sort_contents
-from bjns_core.reading.facts import Entries
-from bjns_core.reading.grid import Grid
-from bjns_core.reading.layout import Hints, Layout, Remarks
+from bjns_core.reading.detection.layout import Hints, Layout, Remarks
+from bjns_core.reading.files.grid import Grid
+from bjns_core.reading.files.opening import InputFile, open_grids
+from bjns_core.reading.joining.sheets import find_sheet, keys_in
 from bjns_core.reading.matching import match
-from bjns_core.reading.opening import InputFile, open_grids
-from bjns_core.reading.sheets import find_sheet, keys_in
+from bjns_core.reading.metadata import Entries
 from bjns_core.study import Corrections
 
 TABLE, SAMPLES, ANNOTATIONS, UNUSED = ROLES = ("Measurements", "Sample sheet", "Feature sheet", "Not used")

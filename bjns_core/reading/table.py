@@ -7,12 +7,12 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from bjns_core.errors import InputError, quoted
-from bjns_core.reading import cells
-from bjns_core.reading.cells import COMMA, COMMA_OR_THOUSANDS, MARK, NUMBER, POINT, POINT_OR_THOUSANDS, Kinds
-from bjns_core.reading.facts import with_factors_split, with_plain_numbers
-from bjns_core.reading.layout import Layout, Remarks
-from bjns_core.reading.odd_values import odd_features, odd_samples
-from bjns_core.reading.size import check_table
+from bjns_core.reading.detection.layout import Layout, Remarks
+from bjns_core.reading.detection.odd_values import odd_features, odd_samples
+from bjns_core.reading.files import cells
+from bjns_core.reading.files.cells import COMMA, COMMA_OR_THOUSANDS, MARK, NUMBER, POINT, POINT_OR_THOUSANDS, Kinds
+from bjns_core.reading.files.size import check_table
+from bjns_core.reading.metadata import with_factors_split, with_plain_numbers
 from bjns_core.reading.source_tables import Table
 from bjns_core.study import SAMPLES_IN_ROWS, Corrections, TableSummary
 

@@ -4,7 +4,7 @@ import math
 import pytest
 
 from bjns_core import InputError, read_study
-from bjns_core.reading.opening import load_file
+from bjns_core.reading.files.opening import load_file
 from bjns_core.reading.roles import ANNOTATIONS, SAMPLES, TABLE, survey
 from tests.reading import exports
 from tests.reading.checks import assert_is_the_study, read_text, warnings_of

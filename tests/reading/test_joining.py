@@ -3,7 +3,7 @@
 import pytest
 
 from bjns_core import InputError, read_study
-from bjns_core.reading.opening import load_file
+from bjns_core.reading.files.opening import load_file
 from bjns_core.reading.roles import ANNOTATIONS, SAMPLES, TABLE, UNUSED, survey
 from tests.reading import exports
 from tests.reading.checks import assert_is_the_study, read_text, table_of, warnings_of, workbook

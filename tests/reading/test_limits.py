@@ -9,7 +9,7 @@ import xlsxwriter
 
 from bjns_core import InputError, read_study
 from bjns_core.limits import MAX_FEATURES_READ, MAX_FILE_BYTES, MAX_SAMPLES_READ
-from bjns_core.reading import workbook
+from bjns_core.reading.files import workbook
 from tests.reading import exports
 from tests.reading.checks import read_text
 from tests.reading.spellings import ods, xlsx

@@ -9,7 +9,7 @@ import pandas as pd
 from bjns_core import InputError, read_study
 from bjns_core.reading import describe
 from bjns_core.reading.assembly import read_files
-from bjns_core.reading.opening import InputFile
+from bjns_core.reading.files.opening import InputFile
 from bjns_core.reading.roles import survey
 from bjns_core.study import Corrections
 from tests.reading import exports

@@ -3,7 +3,7 @@
 import pytest
 
 from bjns_core import InputError, read_study
-from bjns_core.reading.opening import load_file
+from bjns_core.reading.files.opening import load_file
 from bjns_core.reading.roles import TABLE, survey
 from tests.preparation.studies import raw_study
 from tests.reading.checks import assert_is_the_study, table_of, warnings_of, workbook

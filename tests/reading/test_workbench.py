@@ -8,7 +8,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from bjns_core import InputError, read_study
-from bjns_core.reading.workbench import ADDRESS_VARIABLE, fetch_study
+from bjns_core.reading.files.workbench import ADDRESS_VARIABLE, fetch_study
 from tests.reading import exports
 from tests.reading.checks import assert_is_the_study
 

@@ -14,7 +14,7 @@ from bjns_core.preparation.recipe import Recipe
 from bjns_core.preparation.transforms import on_log_scale
 from bjns_core.preparation.warnings.dependence import NEAR_DUPLICATE, combinations, near_duplicates
 from bjns_core.preparation.warnings.examined import Examined
-from bjns_core.reading.vocabulary import is_sample_fact, looks_like_feature
+from bjns_core.reading.detection.vocabulary import is_sample_fact, looks_like_feature
 from bjns_core.text import counted
 
 _DERIVED_CLASS = "Metabolism Indicators"  # Biocrates' sums and ratios

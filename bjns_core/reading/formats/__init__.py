@@ -7,8 +7,8 @@ To add a format, add a module.
 import pkgutil
 from importlib import import_module
 
-from bjns_core.reading.grid import Grid
-from bjns_core.reading.layout import Layout
+from bjns_core.reading.detection.layout import Layout
+from bjns_core.reading.files.grid import Grid
 
 _READERS = [import_module(f"{__name__}.{module.name}").read for module in pkgutil.iter_modules(__path__)]
 

@@ -5,10 +5,7 @@ import re
 import numpy as np
 
 from bjns_core.errors import quoted
-from bjns_core.reading.cells import NUMBER, TEXT
-from bjns_core.reading.facts import Entries, distinct_share
-from bjns_core.reading.grid import Grid, Positions
-from bjns_core.reading.layout import (
+from bjns_core.reading.detection.layout import (
     Layout,
     Remarks,
     column_facts,
@@ -17,8 +14,11 @@ from bjns_core.reading.layout import (
     first_named,
     row_facts,
 )
-from bjns_core.reading.vendor import with_more_facts
-from bjns_core.reading.vocabulary import is_sample_fact, title_key
+from bjns_core.reading.detection.vendor import with_more_facts
+from bjns_core.reading.detection.vocabulary import is_sample_fact, title_key
+from bjns_core.reading.files.cells import NUMBER, TEXT
+from bjns_core.reading.files.grid import Grid, Positions
+from bjns_core.reading.metadata import Entries, distinct_share
 from bjns_core.study import SAMPLES_IN_ROWS
 
 _LIMIT = re.compile(r"(Class|LOD|LLOQ|ULOQ|OP)\b")

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from bjns_core.reading.cells import NUMBER, TEXT
-from bjns_core.reading.facts import Entries
-from bjns_core.reading.grid import Grid
-from bjns_core.reading.layout import Layout, NoTable, find_row
-from bjns_core.reading.vendor import vendor_layout
-from bjns_core.reading.vocabulary import is_known_feature_fact, title_key
+from bjns_core.reading.detection.layout import Layout, NoTable, find_row
+from bjns_core.reading.detection.vendor import vendor_layout
+from bjns_core.reading.detection.vocabulary import is_known_feature_fact, title_key
+from bjns_core.reading.files.cells import NUMBER, TEXT
+from bjns_core.reading.files.grid import Grid
+from bjns_core.reading.metadata import Entries
 
 _FIXED = set(
     """databaseidentifier chemicalformula smiles inchi metaboliteidentification masstocharge fragmentation modifications

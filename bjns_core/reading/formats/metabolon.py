@@ -5,11 +5,18 @@ Its newer workbooks of plain tables need no reader of their own.
 
 import numpy as np
 
-from bjns_core.reading.cells import EMPTY
-from bjns_core.reading.facts import Entries, distinct_share
-from bjns_core.reading.grid import Grid
-from bjns_core.reading.layout import Layout, fact_called, fact_rows_above, find_row, row_facts, with_placeholders
-from bjns_core.reading.vendor import vendor_layout
+from bjns_core.reading.detection.layout import (
+    Layout,
+    fact_called,
+    fact_rows_above,
+    find_row,
+    row_facts,
+    with_placeholders,
+)
+from bjns_core.reading.detection.vendor import vendor_layout
+from bjns_core.reading.files.cells import EMPTY
+from bjns_core.reading.files.grid import Grid
+from bjns_core.reading.metadata import Entries, distinct_share
 
 _NAMES = ("biochemical", "biochemicalname")
 

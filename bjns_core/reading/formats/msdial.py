@@ -3,11 +3,11 @@
 import numpy as np
 
 from bjns_core.errors import quoted
-from bjns_core.reading.cells import EMPTY
-from bjns_core.reading.facts import Entries
-from bjns_core.reading.grid import Grid
-from bjns_core.reading.layout import Layout, fact_rows_above, find_row, row_facts
-from bjns_core.reading.vendor import vendor_layout
+from bjns_core.reading.detection.layout import Layout, fact_rows_above, find_row, row_facts
+from bjns_core.reading.detection.vendor import vendor_layout
+from bjns_core.reading.files.cells import EMPTY
+from bjns_core.reading.files.grid import Grid
+from bjns_core.reading.metadata import Entries
 
 _MARKERS = (("alignmentid", "metabolitename"), ("alignmentid", "averagert"), ("averagert", "metabolitename"))
 

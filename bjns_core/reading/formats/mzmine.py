@@ -2,9 +2,9 @@
 
 import re
 
-from bjns_core.reading.grid import Grid
-from bjns_core.reading.layout import Layout
-from bjns_core.reading.vendor import quantity_layout
+from bjns_core.reading.detection.layout import Layout
+from bjns_core.reading.detection.vendor import quantity_layout
+from bjns_core.reading.files.grid import Grid
 
 _LEGACY = re.compile(r"(?P<sample>.+?)(?:\Wfiltered)?[ .](?:Peak|Feature)[ .](?P<quantity>.+)", re.IGNORECASE)
 _MODULAR = re.compile(r"datafile:(?P<sample>[^:]+):(?P<quantity>.+)", re.IGNORECASE)

@@ -5,9 +5,9 @@ from collections import defaultdict
 
 import numpy as np
 
-from bjns_core.reading.facts import Entries, facts_from_records
-from bjns_core.reading.grid import Grid
-from bjns_core.reading.layout import Layout, NoTable, column_facts, fact_called, first_named
+from bjns_core.reading.detection.layout import Layout, NoTable, column_facts, fact_called, first_named
+from bjns_core.reading.files.grid import Grid
+from bjns_core.reading.metadata import Entries, facts_from_records
 
 _ABUNDANCE = re.compile(r"(?:smallmolecule_)?abundance_(assay\[\d+\])")  # the prefix is that of mzTab 1.0
 

@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from bjns_core.reading.facts import Entries, filled_forward, make_facts
-from bjns_core.reading.grid import Grid
-from bjns_core.reading.layout import Layout
-from bjns_core.reading.vendor import vendor_layout
+from bjns_core.reading.detection.layout import Layout
+from bjns_core.reading.detection.vendor import vendor_layout
+from bjns_core.reading.files.grid import Grid
+from bjns_core.reading.metadata import Entries, filled_forward, make_facts
 
 _BLOCKS = ("normalised abundance", "normalized abundance", "raw abundance")
 _IDENTIFICATION = re.compile(r"Accepted .*|Adducts|Formula|(Fragmentation )?Score|Mass Error.*|Isotope Similarity")

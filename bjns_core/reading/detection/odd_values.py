@@ -6,8 +6,8 @@ Among the measurements, values alone do not settle it. So these stay measurement
 import numpy as np
 from numpy.typing import NDArray
 
-from bjns_core.reading.measured import FEWEST_FOR_CODES, OLDEST
-from bjns_core.reading.vocabulary import looks_like_feature, looks_like_sample
+from bjns_core.reading.detection.measured import FEWEST_FOR_CODES, OLDEST
+from bjns_core.reading.detection.vocabulary import looks_like_feature, looks_like_sample
 
 Values = NDArray[np.float64]
 _VALUES_JUDGED = 300  # of each line, evenly spread

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bjns_core.errors import InputError, quoted
-from bjns_core.reading import vocabulary as words
-from bjns_core.reading.cells import NUMBER
-from bjns_core.reading.facts import Entries, Facts, is_counter, make_facts, with_factors_split, with_plain_numbers
+from bjns_core.reading.detection import vocabulary as words
+from bjns_core.reading.detection.header import MOST_FOOTER_ROWS, body_rows, header_titles, lacks_corner
+from bjns_core.reading.detection.layout import Remarks, column_facts, first_named, row_facts
+from bjns_core.reading.files.cells import NUMBER
+from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.formats import mwtab
-from bjns_core.reading.grid import Grid
-from bjns_core.reading.header import MOST_FOOTER_ROWS, body_rows, header_titles, lacks_corner
-from bjns_core.reading.layout import Remarks, column_facts, first_named, row_facts
 from bjns_core.reading.matching import Match, loose_key, match, other_ids
+from bjns_core.reading.metadata import Entries, Facts, is_counter, make_facts, with_factors_split, with_plain_numbers
 from bjns_core.reading.source_tables import Table
 
 _LINES_SEARCHED = 60  # for the ids, from the left and from the top

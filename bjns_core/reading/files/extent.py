@@ -5,7 +5,7 @@ from typing import IO
 from xml.parsers import expat
 
 from bjns_core.errors import InputError
-from bjns_core.reading.size import check_grid
+from bjns_core.reading.files.size import check_grid
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br=["\']([A-Z]{1,3})(\d{1,9})["\'][^>/]*>')
 _MAX_CELLS = 30_000_000  # the workbook library holds the whole rectangle, at 32 bytes a cell

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from bjns_core.reading.cells import NUMBER
-from bjns_core.reading.facts import Entries
-from bjns_core.reading.grid import Grid, Positions
-from bjns_core.reading.header import body_rows, check_row_lengths
-from bjns_core.reading.layout import Layout, Remarks, column_facts, fact_called, first_named
-from bjns_core.reading.vocabulary import title_key
+from bjns_core.reading.detection.header import body_rows, check_row_lengths
+from bjns_core.reading.detection.layout import Layout, Remarks, column_facts, fact_called, first_named
+from bjns_core.reading.detection.vocabulary import title_key
+from bjns_core.reading.files.cells import NUMBER
+from bjns_core.reading.files.grid import Grid, Positions
+from bjns_core.reading.metadata import Entries
 from bjns_core.study import SAMPLES_IN_ROWS
 
 

@@ -7,13 +7,13 @@ from itertools import combinations
 import numpy as np
 
 from bjns_core.errors import InputError, quoted
-from bjns_core.reading.facts import Entries, Facts, repeated
-from bjns_core.reading.layout import Remarks
+from bjns_core.reading.detection.layout import Remarks
+from bjns_core.reading.files.size import check_table
+from bjns_core.reading.joining.sheets import remark_on_loose
+from bjns_core.reading.joining.stacking import OFFER, same_features
 from bjns_core.reading.matching import Match, match
-from bjns_core.reading.sheets import remark_on_loose
-from bjns_core.reading.size import check_table
+from bjns_core.reading.metadata import Entries, Facts, repeated
 from bjns_core.reading.source_tables import TABLE_FACT, Table, chained, labels_of
-from bjns_core.reading.stacking import OFFER, same_features
 
 
 def join_tables(tables: Sequence[Table], remarks: Remarks) -> Table:

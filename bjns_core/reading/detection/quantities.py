@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from bjns_core.reading.facts import filled_forward
+from bjns_core.reading.metadata import filled_forward
 
 # In order of preference.
 _AMOUNTS = (

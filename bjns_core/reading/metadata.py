@@ -10,8 +10,8 @@ from typing import AnyStr
 import numpy as np
 import pandas as pd
 
-from bjns_core.reading import cells
-from bjns_core.reading.cells import MARK, NUMBER, TEXT
+from bjns_core.reading.files import cells
+from bjns_core.reading.files.cells import MARK, NUMBER, TEXT
 
 Facts = dict[str, list[str]]
 

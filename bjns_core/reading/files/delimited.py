@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from bjns_core.errors import InputError
 from bjns_core.limits import MAX_FILE_BYTES
-from bjns_core.reading.size import MAX_ROWS, check_grid
+from bjns_core.reading.files.size import MAX_ROWS, check_grid
 
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*$', re.IGNORECASE)
 _QUOTED = re.compile(r'"[^"]*"')

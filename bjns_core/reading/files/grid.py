@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import ArrayLike, NDArray
 
-from bjns_core.reading import cells
-from bjns_core.reading.cells import COMMA, EMPTY, NUMBER, POINT, Kinds
-from bjns_core.reading.size import check_grid
+from bjns_core.reading.files import cells
+from bjns_core.reading.files.cells import COMMA, EMPTY, NUMBER, POINT, Kinds
+from bjns_core.reading.files.size import check_grid
 
 Positions = NDArray[np.intp]
 _CELLS_AT_ONCE = 500_000  # bounds the Python strings and index arrays that are alive together

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bjns_core.reading import vocabulary as words
-from bjns_core.reading.cells import NUMBER, TEXT, Kinds
+from bjns_core.reading.detection import vocabulary as words
+from bjns_core.reading.files.cells import NUMBER, TEXT, Kinds
 from bjns_core.study import Corrections
 
 Mask = NDArray[np.bool_]

@@ -3,12 +3,12 @@
 import numpy as np
 
 from bjns_core.errors import InputError
-from bjns_core.reading import vocabulary as words
-from bjns_core.reading.cells import NUMBER, TEXT
-from bjns_core.reading.facts import distinct_share
-from bjns_core.reading.grid import Grid, Positions
-from bjns_core.reading.header import lacks_corner
-from bjns_core.reading.quantities import is_quantity
+from bjns_core.reading.detection import vocabulary as words
+from bjns_core.reading.detection.header import lacks_corner
+from bjns_core.reading.detection.quantities import is_quantity
+from bjns_core.reading.files.cells import NUMBER, TEXT
+from bjns_core.reading.files.grid import Grid, Positions
+from bjns_core.reading.metadata import distinct_share
 
 _SIDE_JUDGED = 200
 _WIDEST_LONG_TABLE = 40

@@ -13,9 +13,9 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from bjns_core.errors import InputError
 from bjns_core.limits import MAX_UNPACKED_BYTES
-from bjns_core.reading.extent import check_ods, check_rectangle, check_xlsx
-from bjns_core.reading.grid import StoredNumber
-from bjns_core.reading.size import megabytes
+from bjns_core.reading.files.extent import check_ods, check_rectangle, check_xlsx
+from bjns_core.reading.files.grid import StoredNumber
+from bjns_core.reading.files.size import megabytes
 
 _Cell = tuple[int, int]
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

@@ -5,11 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from bjns_core.errors import quoted
-from bjns_core.reading import vocabulary as words
-from bjns_core.reading.cells import NUMBER
-from bjns_core.reading.facts import Entries, Facts, distinct_share, is_counter
-from bjns_core.reading.grid import Grid, Positions
-from bjns_core.reading.header import (
+from bjns_core.reading.detection import vocabulary as words
+from bjns_core.reading.detection.header import (
     body_rows,
     check_row_lengths,
     count_fact_rows,
@@ -20,7 +17,7 @@ from bjns_core.reading.header import (
     lower_titles,
     numeric_columns,
 )
-from bjns_core.reading.layout import (
+from bjns_core.reading.detection.layout import (
     Hints,
     Layout,
     NoTable,
@@ -32,17 +29,20 @@ from bjns_core.reading.layout import (
     spanning_facts,
     with_placeholders,
 )
-from bjns_core.reading.matching import loose_key
-from bjns_core.reading.measured import Lines, Mask, measured_lines, odd_at_edges
-from bjns_core.reading.orientation import find_orientation
-from bjns_core.reading.quantities import derived_copies, quantities_under, several_quantities
-from bjns_core.reading.refusals import (
+from bjns_core.reading.detection.measured import Lines, Mask, measured_lines, odd_at_edges
+from bjns_core.reading.detection.orientation import find_orientation
+from bjns_core.reading.detection.quantities import derived_copies, quantities_under, several_quantities
+from bjns_core.reading.detection.refusals import (
     refuse_correlations,
     refuse_headless,
     refuse_long,
     refuse_second_header,
     refuse_second_names,
 )
+from bjns_core.reading.files.cells import NUMBER
+from bjns_core.reading.files.grid import Grid, Positions
+from bjns_core.reading.matching import loose_key
+from bjns_core.reading.metadata import Entries, Facts, distinct_share, is_counter
 from bjns_core.study import SAMPLES_IN_ROWS, Corrections
 
 PLAIN, R_TABLE = "plain table", "R table"

@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from bjns_core.errors import InputError
-from bjns_core.reading import vocabulary as words
-from bjns_core.reading.facts import Facts, distinct_share, is_counter
-from bjns_core.reading.grid import Grid, Positions
-from bjns_core.reading.header import inner_columns
-from bjns_core.reading.layout import Hints, Remarks, column_facts
+from bjns_core.reading.detection import vocabulary as words
+from bjns_core.reading.detection.header import inner_columns
+from bjns_core.reading.detection.layout import Hints, Remarks, column_facts
+from bjns_core.reading.files.grid import Grid, Positions
 from bjns_core.reading.matching import loose_key
+from bjns_core.reading.metadata import Facts, distinct_share, is_counter
 from bjns_core.study import SAMPLES_IN_COLUMNS, SAMPLES_IN_ROWS
 
 _NAMES_JUDGED = 300

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from bjns_core.errors import InputError, quoted
-from bjns_core.reading.facts import Entries, Facts, make_facts, repeated
-from bjns_core.reading.layout import Remarks
-from bjns_core.reading.size import check_table
+from bjns_core.reading.detection.layout import Remarks
+from bjns_core.reading.files.size import check_table
+from bjns_core.reading.metadata import Entries, Facts, make_facts, repeated
 from bjns_core.reading.source_tables import TABLE_FACT, Table, chained, labels_of
 
 OFFER = "If they are batches or groups of one study, stack them (--stack)."

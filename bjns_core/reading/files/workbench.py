@@ -9,8 +9,8 @@ import urllib.error
 import urllib.request
 
 from bjns_core.errors import InputError
-from bjns_core.reading.opening import InputFile
-from bjns_core.reading.size import check_file
+from bjns_core.reading.files.opening import InputFile
+from bjns_core.reading.files.size import check_file
 
 ADDRESS_VARIABLE = "BJNS_WORKBENCH_URL"
 STUDY_ID = re.compile(r"ST[0-9]{6}", re.IGNORECASE)

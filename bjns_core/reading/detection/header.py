@@ -7,11 +7,8 @@ from itertools import groupby
 import numpy as np
 
 from bjns_core.errors import InputError
-from bjns_core.reading.cells import EMPTY, MARK, NUMBER, TEXT, as_text
-from bjns_core.reading.facts import distinct_share, is_counter
-from bjns_core.reading.grid import Grid, Positions
-from bjns_core.reading.layout import NoTable, Remarks
-from bjns_core.reading.vocabulary import (
+from bjns_core.reading.detection.layout import NoTable, Remarks
+from bjns_core.reading.detection.vocabulary import (
     AVERAGE,
     SUMMARY,
     describes_features,
@@ -22,6 +19,9 @@ from bjns_core.reading.vocabulary import (
     is_statistic,
     title_key,
 )
+from bjns_core.reading.files.cells import EMPTY, MARK, NUMBER, TEXT, as_text
+from bjns_core.reading.files.grid import Grid, Positions
+from bjns_core.reading.metadata import distinct_share, is_counter
 
 MOST_FOOTER_ROWS = 30
 _MOST_FACT_ROWS = 60
