@@ -12,7 +12,7 @@ from benchmarks.markdown import table
 from benchmarks.replicates import Record, gather, options_parser, run_settings
 from bjns_core.figures.chart import Axis, Chart, Line, Mark, Panel, Points
 from bjns_core.figures.colours import MUTED, palette
-from bjns_core.figures.to_file import to_file
+from bjns_core.figures.rendering.to_file import to_file
 from bjns_core.files import write_file
 from bjns_core.fitting import start
 from bjns_core.result import Result

@@ -13,7 +13,7 @@ import bjns_core as bjns
 from benchmarks.browsing import SHORT_FIT, median_seconds, prepared_ibd, redrawn, seconds_until
 from benchmarks.markdown import table
 from benchmarks.measuring import HEADER, existing_folder, timed
-from bjns_core.figures.network_layout import network_layout
+from bjns_core.figures.network.layout import network_layout
 from bjns_core.simulation import simulate
 from tests.browser.harness import App
 

@@ -11,7 +11,7 @@ from bjns_app.page import open_result_page
 from bjns_app.widgets.charts import download_menu, show
 from bjns_app.widgets.downloads import download_table
 from bjns_app.widgets.selection_control import selection_control
-from bjns_core.figures.network_scene import MAP_WIDTH
+from bjns_core.figures.network.scene import MAP_WIDTH
 
 workspace, result = open_result_page("Networks")
 with st.container():

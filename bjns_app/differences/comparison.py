@@ -19,8 +19,8 @@ from bjns_core.analysis.differences import MAX_PERMUTATIONS, PERMUTATIONS, judge
 from bjns_core.analysis.differences.sentences import describe_pair, describe_test
 from bjns_core.figures.differences import difference_map, forest_chart, volcano_chart
 from bjns_core.figures.edge_evidence import residual_chart, strength_chart
-from bjns_core.figures.network_layout import network_layout
-from bjns_core.figures.network_marks import clicked_features
+from bjns_core.figures.network.layout import network_layout
+from bjns_core.figures.network.marks import clicked_features
 from bjns_core.findings import DifferenceTest
 from bjns_core.result import Result
 from bjns_core.tables.headline import headline

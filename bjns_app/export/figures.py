@@ -7,7 +7,7 @@ import streamlit as st
 from bjns_app.state.choices import keep
 from bjns_app.state.workspace import Workspace
 from bjns_core.export.contents import FIGURE_SETS, ExportOptions
-from bjns_core.figures.to_file import FORMATS, to_file
+from bjns_core.figures.rendering.to_file import FORMATS, to_file
 from bjns_core.result import Result
 
 _PREVIEW_DPI = 160

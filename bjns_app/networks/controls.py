@@ -12,10 +12,10 @@ from bjns_app.state.workspace import Workspace
 from bjns_app.widgets.class_choice import chosen_class_column, class_choice
 from bjns_core.analysis.modules import module_names
 from bjns_core.figures.chart import Chart
-from bjns_core.figures.network_layout import network_layout
-from bjns_core.figures.network_names import names_map
-from bjns_core.figures.network_scene import Scene
-from bjns_core.figures.networks import component_map, group_map, overlay_map, side_by_side
+from bjns_core.figures.network.layout import network_layout
+from bjns_core.figures.network.maps import component_map, group_map, overlay_map, side_by_side
+from bjns_core.figures.network.names import names_map
+from bjns_core.figures.network.scene import Scene
 from bjns_core.result import Result
 from bjns_core.text import counted
 

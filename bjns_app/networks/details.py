@@ -12,8 +12,8 @@ from bjns_app.widgets.pair_evidence import show_evidence
 from bjns_core.analysis.differences.sentences import describe_pair
 from bjns_core.analysis.interchangeable import interchangeable
 from bjns_core.figures.edge_evidence import probability_chart
-from bjns_core.figures.neighbourhood import neighbourhood_chart
-from bjns_core.figures.network_scene import Scene
+from bjns_core.figures.network.neighbourhood import neighbourhood_chart
+from bjns_core.figures.network.scene import Scene
 from bjns_core.result import Result
 from bjns_core.tables.edges import not_measured
 from bjns_core.tables.hubs import hubs

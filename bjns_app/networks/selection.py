@@ -6,7 +6,7 @@ import streamlit as st
 from bjns_app.state.choices import choose, chosen, keep
 from bjns_app.state.workspace import Workspace
 from bjns_core.analysis.modules import modules
-from bjns_core.figures.network_marks import clicked_features
+from bjns_core.figures.network.marks import clicked_features
 from bjns_core.result import Result
 from bjns_core.tables.edges import not_measured
 from bjns_core.tables.nodes import edges_at

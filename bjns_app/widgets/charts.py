@@ -7,8 +7,8 @@ import streamlit as st
 
 from bjns_core.figures.chart import Chart
 from bjns_core.figures.colours import Theme
-from bjns_core.figures.to_file import DEFAULT_DPI, DEFAULT_WIDTH_MM, FORMATS, WIDTHS_MM, to_file
-from bjns_core.figures.to_plotly import PLOTLY_CONFIG, SCREEN_WIDTH, to_plotly
+from bjns_core.figures.rendering.to_file import DEFAULT_DPI, DEFAULT_WIDTH_MM, FORMATS, WIDTHS_MM, to_file
+from bjns_core.figures.rendering.to_plotly import PLOTLY_CONFIG, SCREEN_WIDTH, to_plotly
 from bjns_core.text import file_stem
 
 FULL_WIDTH, HALF_WIDTH = 1250, 610  # in pixels, of the page on a laptop

@@ -99,8 +99,8 @@ def _refuse(options: dict, why: str) -> None:
 
 
 def _fit_one(experiment: "Experiment") -> tuple[dict[str, bytes], list[str]]:
+    from bjns_core.figures.rendering.to_file import to_file
     from bjns_core.figures.simulation import recovery_chart, truth_maps
-    from bjns_core.figures.to_file import to_file
     from bjns_core.figures.traces import kappa_chart
     from bjns_core.simulation import score
     from bjns_core.simulation.answers import describe_scores
@@ -124,8 +124,8 @@ def _find_power(
     experiment: "Experiment", question: "Question", scheduler: str | None
 ) -> tuple[dict[str, bytes], list[str]]:
     from bjns_core.cluster import connect
+    from bjns_core.figures.rendering.to_file import to_file
     from bjns_core.figures.simulation import power_chart
-    from bjns_core.figures.to_file import to_file
     from bjns_core.simulation.answers import describe_power
     from bjns_core.simulation.power import power_curve
     from bjns_core.text import csv_bytes

@@ -14,8 +14,8 @@ from bjns_core.export.methods import methods_text
 from bjns_core.export.report import report_html, report_section
 from bjns_core.export.script import repeat_script
 from bjns_core.export.workbook import workbook_bytes
-from bjns_core.figures.network_layout import network_layout
-from bjns_core.figures.to_file import to_files
+from bjns_core.figures.network.layout import network_layout
+from bjns_core.figures.rendering.to_file import to_files
 from bjns_core.result import Result
 from bjns_core.storage import to_bytes
 from bjns_core.tables.matrices import QUANTITIES

@@ -10,10 +10,10 @@ from bjns_core.figures.chart import Chart
 from bjns_core.figures.components import component_chart
 from bjns_core.figures.differences import finding_figures
 from bjns_core.figures.heatmaps import arrange_features, component_heatmap, default_matrices, matrix_heatmaps
-from bjns_core.figures.networks import network_figures
+from bjns_core.figures.network.maps import network_figures
 from bjns_core.figures.preparation import preparation_charts
+from bjns_core.figures.rendering.to_file import DEFAULT_DPI, DEFAULT_WIDTH_MM, FORMATS, check_size
 from bjns_core.figures.screening import screening_chart
-from bjns_core.figures.to_file import DEFAULT_DPI, DEFAULT_WIDTH_MM, FORMATS, check_size
 from bjns_core.figures.traces import chains_chart, edge_count_chart, kappa_chart
 from bjns_core.groups import Groups
 from bjns_core.result import Result

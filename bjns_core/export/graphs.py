@@ -8,7 +8,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from bjns_core.figures.network_layout import network_layout
+from bjns_core.figures.network.layout import network_layout
 from bjns_core.result import Result
 from bjns_core.text import printable
 

@@ -13,7 +13,7 @@ from bjns_core.analysis.differences.sentences import describe_test
 from bjns_core.export.methods import CITATION, departures, methods_paragraph
 from bjns_core.export.templates import render
 from bjns_core.figures.chart import Chart
-from bjns_core.figures.to_plotly import PLOTLY_CONFIG, to_plotly
+from bjns_core.figures.rendering.to_plotly import PLOTLY_CONFIG, to_plotly
 from bjns_core.preparation.warnings import first_and_folded
 from bjns_core.preparation.warnings.options import remedy_in_words
 from bjns_core.reading import describe

@@ -6,7 +6,7 @@ import warnings
 from bjns_core.export.bundle import export_files
 from bjns_core.export.contents import ExportOptions
 from bjns_core.export.folder import write_folder
-from bjns_core.figures.to_file import DEFAULT_DPI, DEFAULT_WIDTH_MM
+from bjns_core.figures.rendering.to_file import DEFAULT_DPI, DEFAULT_WIDTH_MM
 from bjns_core.result import Result
 
 

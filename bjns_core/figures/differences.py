@@ -23,9 +23,9 @@ from bjns_core.figures.chart import (
 )
 from bjns_core.figures.colours import FAINT, INK, MUTED, OPPOSITE, OTHER, SHARED, component_colours, group_colours
 from bjns_core.figures.modules import module_chart
-from bjns_core.figures.network_layout import network_layout
-from bjns_core.figures.network_marks import click_key, edge_marks, edge_width, placed_edges
-from bjns_core.figures.network_scene import MAP_HEIGHT, MAP_WIDTH, Scene
+from bjns_core.figures.network.layout import network_layout
+from bjns_core.figures.network.marks import click_key, edge_marks, edge_width, placed_edges
+from bjns_core.figures.network.scene import MAP_HEIGHT, MAP_WIDTH, Scene
 from bjns_core.findings import FINDING_LEVEL, DifferenceTest
 from bjns_core.result import Result
 from bjns_core.text import counted, shortened

@@ -6,7 +6,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 import bjns_core as bjns
-from bjns_core.figures.network_marks import click_key
+from bjns_core.figures.network.marks import click_key
 from tests.browser.harness import chart
 from tests.processes import wait_until
 

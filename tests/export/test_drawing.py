@@ -11,7 +11,7 @@ from bjns_core.errors import Cancelled, InputError
 from bjns_core.export import drawing
 from bjns_core.export.drawing import Drawing
 from bjns_core.figures.chart import Chart, Panel
-from bjns_core.figures.to_file import to_files
+from bjns_core.figures.rendering.to_file import to_files
 from bjns_core.work import Monitor
 from tests.processes import wait_until
 

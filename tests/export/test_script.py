@@ -11,7 +11,7 @@ import pytest
 import bjns_core as bjns
 from bjns_core.export.contents import ExportOptions
 from bjns_core.export.script import repeat_script
-from bjns_core.figures.to_file import FORMATS
+from bjns_core.figures.rendering.to_file import FORMATS
 from bjns_core.fitting import run_longer
 from tests.export.studies import AWKWARD_GROUPS, chained
 from tests.storage.analyses import assert_same, whole_analysis

@@ -5,7 +5,7 @@ from itertools import combinations
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 
-from bjns_core.figures.to_file import drawn
+from bjns_core.figures.rendering.to_file import drawn
 
 
 def clashes(chart, width_mm=183):

@@ -16,15 +16,15 @@ from bjns_core.figures import colours
 from bjns_core.figures.chart import Bars, Labels, Points, Segments
 from bjns_core.figures.components import component_chart
 from bjns_core.figures.edge_evidence import probability_chart, residual_chart, strength_chart
-from bjns_core.figures.frame import arrange
-from bjns_core.figures.neighbourhood import neighbourhood_chart
-from bjns_core.figures.network_layout import network_layout
-from bjns_core.figures.network_marks import clicked_features
-from bjns_core.figures.network_names import names_map
-from bjns_core.figures.network_scene import Scene
-from bjns_core.figures.networks import component_map, group_map, network_figures, overlay_map, side_by_side
-from bjns_core.figures.placing import words
-from bjns_core.figures.to_plotly import to_plotly
+from bjns_core.figures.network.layout import network_layout
+from bjns_core.figures.network.maps import component_map, group_map, network_figures, overlay_map, side_by_side
+from bjns_core.figures.network.marks import clicked_features
+from bjns_core.figures.network.names import names_map
+from bjns_core.figures.network.neighbourhood import neighbourhood_chart
+from bjns_core.figures.network.scene import Scene
+from bjns_core.figures.rendering.frame import arrange
+from bjns_core.figures.rendering.placing import words
+from bjns_core.figures.rendering.to_plotly import to_plotly
 from bjns_core.simulation import simulate
 from bjns_core.tables.hubs import hub_table
 from bjns_core.tables.nodes import node_table
@@ -92,7 +92,7 @@ def test_the_layout_ignores_the_threshold_and_a_stored_one_wins(result, scene):
 
 def test_the_layout_is_the_same_in_another_process(dense):
     code = (
-        "import pickle, sys; from bjns_core.figures.network_layout import network_layout;"
+        "import pickle, sys; from bjns_core.figures.network.layout import network_layout;"
         "sys.stdout.buffer.write(pickle.dumps(network_layout(pickle.load(sys.stdin.buffer))))"
     )
     run = {"input": pickle.dumps(replace(dense)), "env": os.environ | {"PYTHONHASHSEED": "7"}, "capture_output": True}

@@ -14,10 +14,10 @@ from pypdf import PdfReader
 from bjns_core.errors import InputError
 from bjns_core.figures import colours
 from bjns_core.figures.chart import Axis, Bars, Chart, Heatmap, Labels, Line, Panel, Points, Segments, Text
-from bjns_core.figures.frame import arrange
-from bjns_core.figures.placing import bar_ends, handles, pooled, words
-from bjns_core.figures.to_file import to_file, to_files
-from bjns_core.figures.to_plotly import to_plotly
+from bjns_core.figures.rendering.frame import arrange
+from bjns_core.figures.rendering.placing import bar_ends, handles, pooled, words
+from bjns_core.figures.rendering.to_file import to_file, to_files
+from bjns_core.figures.rendering.to_plotly import to_plotly
 from bjns_core.text import plotly_text
 from tests.figures.gallery import AWKWARD, heatmap_chart, marks_chart
 from tests.figures.lettering import clashes
@@ -58,7 +58,7 @@ def test_a_chart_gives_the_same_bytes_on_any_thread_whatever_the_users_settings(
 
 def test_drawing_a_file_does_not_load_pyplot():
     code = (
-        "import sys; from bjns_core.figures.chart import *; from bjns_core.figures.to_file import to_file;"
+        "import sys; from bjns_core.figures.chart import *; from bjns_core.figures.rendering.to_file import to_file;"
         "to_file(Chart('a', [Panel([])]), 'png', dpi=50); sys.exit('matplotlib.pyplot' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from bjns_core.figures.preparation import missingness_chart, pca_chart, preparation_charts, principal_components
-from bjns_core.figures.to_file import to_file
+from bjns_core.figures.rendering.to_file import to_file
 from tests.preparation.studies import by_group, raw_study, with_values
 
 

@@ -19,9 +19,9 @@ from matplotlib.lines import Line2D
 from bjns_core.errors import InputError, quoted
 from bjns_core.figures.chart import Chart, ColourScale, LegendEntry
 from bjns_core.figures.colours import LIGHT
-from bjns_core.figures.frame import COLOUR_BAR, LEGEND_KEY, PAD, Cell, Frame, arrange
-from bjns_core.figures.lettering import FONT, SIZE, TICK_SIZE, TITLE_SIZE, clipped, text_height, wrapped
-from bjns_core.figures.matplotlib_marks import DASHES, MARKERS, POINTS_PER_PIXEL, draw, stroke
+from bjns_core.figures.rendering.frame import COLOUR_BAR, LEGEND_KEY, PAD, Cell, Frame, arrange
+from bjns_core.figures.rendering.lettering import FONT, SIZE, TICK_SIZE, TITLE_SIZE, clipped, text_height, wrapped
+from bjns_core.figures.rendering.matplotlib_marks import DASHES, MARKERS, POINTS_PER_PIXEL, draw, stroke
 from bjns_core.text import printable
 
 FORMATS = {"svg": "image/svg+xml", "pdf": "application/pdf", "png": "image/png"}

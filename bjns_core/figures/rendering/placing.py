@@ -7,9 +7,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from bjns_core.figures.chart import Bars, Heatmap, Labels, Numbers, Points, Text, Texts
-from bjns_core.figures.frame import Cell
-from bjns_core.figures.lettering import BOLD_WIDENING, text_width
-from bjns_core.figures.scales import position
+from bjns_core.figures.rendering.frame import Cell
+from bjns_core.figures.rendering.lettering import BOLD_WIDENING, text_width
+from bjns_core.figures.rendering.scales import position
 
 _SIDES = {"centre": (0, 0), "right": (1, 0), "left": (-1, 0), "above": (0, 1), "below": (0, -1)}
 _TRIED = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])

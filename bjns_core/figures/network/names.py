@@ -8,8 +8,7 @@ from scipy.spatial import KDTree
 
 from bjns_core.figures.chart import Axis, Chart, Labels, Mark, Panel, message_chart
 from bjns_core.figures.colours import INK, SHARED, legible
-from bjns_core.figures.lettering import text_width
-from bjns_core.figures.network_marks import (
+from bjns_core.figures.network.marks import (
     edge_marks,
     node_marks,
     paling_note,
@@ -18,7 +17,8 @@ from bjns_core.figures.network_marks import (
     sign_legend,
     width_legend,
 )
-from bjns_core.figures.network_scene import MAP_WIDTH, Scene
+from bjns_core.figures.network.scene import MAP_WIDTH, Scene
+from bjns_core.figures.rendering.lettering import text_width
 from bjns_core.tables.hubs import hubs
 from bjns_core.text import counted, shortened
 

@@ -6,9 +6,9 @@ import plotly.graph_objects as go
 
 from bjns_core.figures.chart import Chart, ColourScale, LegendEntry
 from bjns_core.figures.colours import LIGHT, Theme
-from bjns_core.figures.frame import Cell, Frame, Ruler, arrange
-from bjns_core.figures.lettering import SIZE, TICK_SIZE, TITLE_SIZE, text_height, wrapped
-from bjns_core.figures.plotly_marks import legend_trace, traces
+from bjns_core.figures.rendering.frame import Cell, Frame, Ruler, arrange
+from bjns_core.figures.rendering.lettering import SIZE, TICK_SIZE, TITLE_SIZE, text_height, wrapped
+from bjns_core.figures.rendering.plotly_marks import legend_trace, traces
 from bjns_core.text import plotly_text
 
 SCREEN_WIDTH = 1100

@@ -20,9 +20,9 @@ from bjns_core.figures.chart import (
     Texts,
 )
 from bjns_core.figures.colours import Theme
-from bjns_core.figures.frame import Cell
-from bjns_core.figures.placing import bar_ends, each, handles, pooled, words
-from bjns_core.figures.scales import position
+from bjns_core.figures.rendering.frame import Cell
+from bjns_core.figures.rendering.placing import bar_ends, each, handles, pooled, words
+from bjns_core.figures.rendering.scales import position
 from bjns_core.text import plotly_text
 
 Trace = dict[str, Any]

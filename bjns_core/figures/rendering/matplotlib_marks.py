@@ -11,9 +11,9 @@ from matplotlib.transforms import offset_copy
 
 from bjns_core.figures.chart import Band, Bars, Heatmap, Labels, Line, Mark, Points, Rule, Segments, Text
 from bjns_core.figures.colours import LIGHT
-from bjns_core.figures.frame import Cell
-from bjns_core.figures.placing import bar_ends, each, pooled, words
-from bjns_core.figures.scales import position
+from bjns_core.figures.rendering.frame import Cell
+from bjns_core.figures.rendering.placing import bar_ends, each, pooled, words
+from bjns_core.figures.rendering.scales import position
 from bjns_core.text import printable
 
 POINTS_PER_PIXEL = 0.56  # so that 12 px text prints at about 7 pt, as journals ask

@@ -10,8 +10,8 @@ import pandas as pd
 
 from bjns_core.figures.chart import HIDDEN, Chart, Labels, LegendEntry, Mark, Panel, Points, by_file_stem
 from bjns_core.figures.colours import INK, MUTED, SHARED, edge_kinds, kind_colours, legible
-from bjns_core.figures.network_layout import network_layout
-from bjns_core.figures.network_marks import (
+from bjns_core.figures.network.layout import network_layout
+from bjns_core.figures.network.marks import (
     edge_marks,
     node_marks,
     paling_note,
@@ -20,8 +20,8 @@ from bjns_core.figures.network_marks import (
     sign_legend,
     width_legend,
 )
-from bjns_core.figures.network_names import names_map
-from bjns_core.figures.network_scene import MAP_HEIGHT, MAP_WIDTH, Scene
+from bjns_core.figures.network.names import names_map
+from bjns_core.figures.network.scene import MAP_HEIGHT, MAP_WIDTH, Scene
 from bjns_core.result import Result
 from bjns_core.tables.hubs import hubs
 from bjns_core.tables.nodes import ties

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bjns_core.figures import scales
 from bjns_core.figures.chart import (
     Axis,
     Chart,
@@ -22,7 +21,8 @@ from bjns_core.figures.chart import (
     Sharing,
 )
 from bjns_core.figures.colours import SHARED
-from bjns_core.figures.lettering import (
+from bjns_core.figures.rendering import scales
+from bjns_core.figures.rendering.lettering import (
     BOLD_WIDENING,
     SIZE,
     TICK_SIZE,
@@ -32,7 +32,7 @@ from bjns_core.figures.lettering import (
     text_width,
     wrapped,
 )
-from bjns_core.figures.scales import Span, Ticks
+from bjns_core.figures.rendering.scales import Span, Ticks
 
 PAD = 6
 GAP = 12

@@ -7,8 +7,8 @@ import pandas as pd
 
 from bjns_core.figures.chart import Axis, Chart, Labels, LegendEntry, Mark, Panel, message_chart
 from bjns_core.figures.colours import INK, MUTED
-from bjns_core.figures.network_marks import edge_marks, node_marks, placed_edges, sign_legend, width_legend
-from bjns_core.figures.network_scene import Scene
+from bjns_core.figures.network.marks import edge_marks, node_marks, placed_edges, sign_legend, width_legend
+from bjns_core.figures.network.scene import Scene
 from bjns_core.tables.nodes import edges_at
 from bjns_core.text import counted, shortened
 

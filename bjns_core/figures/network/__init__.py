@@ -1,0 +1,1 @@
+"""Maps of the network, which share one layout."""
