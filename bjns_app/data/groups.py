@@ -9,8 +9,8 @@ from bjns_app.data.recipe import Start
 from bjns_app.state.choices import keep
 from bjns_core.errors import InputError
 from bjns_core.preparation import Recipe
-from bjns_core.preparation.facts import fact
 from bjns_core.preparation.levels import level_names, with_level_names
+from bjns_core.preparation.metadata import fact
 from bjns_core.preparation.qc import qc_reasons
 from bjns_core.text import counted, markdown
 

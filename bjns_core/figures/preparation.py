@@ -7,7 +7,7 @@ from scipy.linalg import eigh
 from bjns_core.figures.chart import Axis, Bars, Chart, ColourScale, Line, Panel, Points, Rule, Segments
 from bjns_core.figures.colours import INK, OTHER, PALETTE, SPECTRUM, group_colours
 from bjns_core.preparation import Prepared
-from bjns_core.preparation.facts import as_numbers, fact, in_natural_order, is_numeric, stated
+from bjns_core.preparation.metadata import as_numbers, fact, in_natural_order, is_numeric, stated
 from bjns_core.preparation.warnings.outliers import suspect_samples
 from bjns_core.text import shortened
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from bjns_core.errors import InputError, quoted
-from bjns_core.preparation.facts import fact, in_natural_order
+from bjns_core.preparation.metadata import fact, in_natural_order
 from bjns_core.preparation.recipe import Recipe
 
 

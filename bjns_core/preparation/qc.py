@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import pandas as pd
 
-from bjns_core.preparation.facts import fact, words
+from bjns_core.preparation.metadata import fact, words
 
 # Whole words only, so that a random id such as SM-5QC4W is no QC.
 _MARK = (

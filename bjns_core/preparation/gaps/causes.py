@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri, softmax
 
-from bjns_core.preparation.grouping import Grouping
 from bjns_core.preparation.measurements import Positions, Values
+from bjns_core.preparation.steps.grouping import Grouping
 
 # The candidates, in standard deviations above a feature's lowest value: no limit, a sharp one, and gradual ones.
 _GRADUAL = [(steps * softness, softness) for softness in (0.3, 0.8) for steps in np.arange(-0.5, 2.6, 0.5)]

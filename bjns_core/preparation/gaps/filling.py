@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bjns_core.preparation.covariates import Adjustment
 from bjns_core.preparation.gaps.causes import Causes
 from bjns_core.preparation.gaps.prediction import choose_shrinkage, feature_blocks, regress
 from bjns_core.preparation.gaps.together import evidence_of, predict_together
-from bjns_core.preparation.grouping import Grouping
 from bjns_core.preparation.measurements import Positions, Values
+from bjns_core.preparation.steps.covariates import Adjustment
+from bjns_core.preparation.steps.grouping import Grouping
 
 _ROUNDS = 4
 _PRIOR_COUNT = 10  # a group's own spread is shrunk to the common one as if by so many values

@@ -7,7 +7,10 @@ import numpy as np
 import pandas as pd
 
 from bjns_core.errors import InputError, quoted
-from bjns_core.preparation.covariates import (
+from bjns_core.preparation.metadata import words
+from bjns_core.preparation.outcome import Caution
+from bjns_core.preparation.recipe import Recipe
+from bjns_core.preparation.steps.covariates import (
     AFFORDABLE,
     Adjustment,
     Covariate,
@@ -15,9 +18,6 @@ from bjns_core.preparation.covariates import (
     covariate_of,
     names_batches,
 )
-from bjns_core.preparation.facts import words
-from bjns_core.preparation.outcome import Caution
-from bjns_core.preparation.recipe import Recipe
 from bjns_core.preparation.warnings.covariates import confounded_batch, follows_groups
 from bjns_core.preparation.warnings.effects import Effect, Residuals
 from bjns_core.preparation.warnings.examined import Examined

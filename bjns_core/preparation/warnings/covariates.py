@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.special import fdtrc
 
-from bjns_core.preparation.covariates import AFFORDABLE, Adjustment, Covariate, adjustment_for, centred_in_groups
-from bjns_core.preparation.grouping import Grouping
 from bjns_core.preparation.outcome import Caution
+from bjns_core.preparation.steps.covariates import AFFORDABLE, Adjustment, Covariate, adjustment_for, centred_in_groups
+from bjns_core.preparation.steps.grouping import Grouping
 from bjns_core.preparation.warnings.effects import Residuals
 from bjns_core.preparation.warnings.examined import Examined, robust_scores, winsorised_scores
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betainc, chdtrc
 
-from bjns_core.preparation.covariates import Adjustment
 from bjns_core.preparation.measurements import Positions, Values
+from bjns_core.preparation.steps.covariates import Adjustment
 
 _CHANCE = 1e-4  # a sample sheet may have dozens of columns, and a sound study must get no warning
 _DOUBT = 0.01

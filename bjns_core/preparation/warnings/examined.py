@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from bjns_core.preparation.copies import near_copies
-from bjns_core.preparation.covariates import Adjustment
-from bjns_core.preparation.grouping import Grouping
 from bjns_core.preparation.measurements import Measurements, Positions, Values
 from bjns_core.preparation.outcome import Prepared
+from bjns_core.preparation.steps.covariates import Adjustment
+from bjns_core.preparation.steps.grouping import Grouping
 from bjns_core.preparation.suggestions import subject_column
 
 MAD_TO_SD = 1.4826

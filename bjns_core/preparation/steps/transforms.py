@@ -5,9 +5,9 @@ import pandas as pd
 from scipy.special import ndtri
 
 from bjns_core.errors import quoted
-from bjns_core.preparation.grouping import Grouping
 from bjns_core.preparation.measurements import Flags, Values
 from bjns_core.preparation.outcome import Step
+from bjns_core.preparation.steps.grouping import Grouping
 from bjns_core.text import counted
 
 

@@ -4,11 +4,11 @@ import pandas as pd
 
 from bjns_core.errors import InputError
 from bjns_core.preparation.copies import near_copies
-from bjns_core.preparation.covariates import centred_in_groups
-from bjns_core.preparation.facts import stated
-from bjns_core.preparation.grouping import Grouping
 from bjns_core.preparation.levels import relabelled
+from bjns_core.preparation.metadata import stated
 from bjns_core.preparation.recipe import Recipe
+from bjns_core.preparation.steps.covariates import centred_in_groups
+from bjns_core.preparation.steps.grouping import Grouping
 
 _OCCASION = r"(?:visit|v|time|tp|t|day|d|week|wk|w|month|m|replicate|rep|r|injection|inj)[ _-]?[0-9]{1,3}"
 _REPEAT = (

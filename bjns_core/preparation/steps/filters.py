@@ -7,12 +7,12 @@ import pandas as pd
 
 from bjns_core.errors import InputError, quoted
 from bjns_core.limits import MAX_FEATURES_FIT
-from bjns_core.preparation.facts import fact, in_natural_order
-from bjns_core.preparation.grouping import Grouping
 from bjns_core.preparation.measurements import Flags, Measurements, Positions, Values
+from bjns_core.preparation.metadata import fact, in_natural_order
 from bjns_core.preparation.outcome import Refusal, Step
 from bjns_core.preparation.recipe import Recipe
-from bjns_core.preparation.transforms import on_log_scale
+from bjns_core.preparation.steps.grouping import Grouping
+from bjns_core.preparation.steps.transforms import on_log_scale
 from bjns_core.study import Study
 from bjns_core.text import counted
 

@@ -11,8 +11,8 @@ from bjns_core.design import level_name
 from bjns_core.errors import InputError, quoted
 from bjns_core.groups import Factor
 from bjns_core.limits import MAX_GROUPS, MIN_GROUP_SIZE
-from bjns_core.preparation.facts import fact, is_numeric
 from bjns_core.preparation.levels import level_names, relabelled, with_level_names
+from bjns_core.preparation.metadata import fact, is_numeric
 from bjns_core.preparation.outcome import Refusal
 from bjns_core.preparation.qc import qc_reasons
 from bjns_core.preparation.recipe import Recipe

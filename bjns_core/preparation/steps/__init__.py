@@ -1,0 +1,1 @@
+"""The steps of preparation, one a file. `pipeline.py` gives their order."""
