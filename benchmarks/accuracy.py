@@ -12,7 +12,7 @@ from benchmarks.markdown import table
 from benchmarks.paper import TRUE_SIX
 from benchmarks.replicates import Record, gather, options_parser, run_settings
 from bjns_core.fitting import start
-from bjns_core.settings import Settings
+from bjns_core.model.settings import Settings
 from bjns_core.simulation import score, simulate
 
 

@@ -13,12 +13,12 @@ from benchmarks.replicates import Record, gather, options_parser, run_settings
 from bjns_core.figures.chart import Axis, Chart, Line, Mark, Panel, Points
 from bjns_core.figures.colours import MUTED, palette
 from bjns_core.figures.rendering.to_file import to_file
-from bjns_core.files import write_file
 from bjns_core.fitting import start
+from bjns_core.model.settings import Settings
 from bjns_core.result import Result
-from bjns_core.settings import Settings
 from bjns_core.simulation import Simulated, simulate
 from bjns_core.simulation.scores import true_masks
+from bjns_core.support.files import write_file
 
 BINS = np.array([0.05, 0.15, 0.25, 0.35, 0.45, 0.55, 0.65, 0.75, 0.85, 0.95, 1.0])
 ABOUT_NINE_TENTHS = 8  # the bin from 0.85 to 0.95

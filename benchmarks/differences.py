@@ -15,10 +15,10 @@ from benchmarks.measuring import HEADER, existing_folder, timed
 from benchmarks.null_designs import DESIGNS, null_study
 from bjns_core.analysis.differences import pooled_skeleton, run_tests
 from bjns_core.analysis.differences.families import node_scores
-from bjns_core.findings import FINDING_LEVEL, DifferenceTest
-from bjns_core.groups import Groups, make_groups
+from bjns_core.model.findings import FINDING_LEVEL, DifferenceTest
+from bjns_core.model.groups import Groups, make_groups
 from bjns_core.preparation import Prepared
-from bjns_core.work import available_cores
+from bjns_core.support.work import available_cores
 
 PLANTED = ((0.5, 0.0), (0.4, -0.4), (0.7, 0.3), (0.0, 0.5), (-0.4, 0.4), (0.3, 0.7))
 """Partial correlations in the first and second group: one group only, sign flipped, and .7 against .3."""

@@ -14,7 +14,7 @@ import pandas as pd
 import bjns_core as bjns
 from benchmarks.markdown import table
 from benchmarks.measuring import existing_folder
-from bjns_core.preparation.recipe import IMPUTATIONS
+from bjns_core.model.recipe import IMPUTATIONS
 from bjns_core.preparation.scale import looks_logged
 from bjns_core.preparation.suggestions import suggest
 

@@ -14,11 +14,11 @@ from benchmarks.measuring import existing_folder
 from benchmarks.replicates import Record, gather, options_parser, run_settings
 from bjns_core.analysis.shuffle import shuffle_check, shuffled_counts
 from bjns_core.fitting import start
+from bjns_core.model.settings import Settings
+from bjns_core.model.study import Study
 from bjns_core.preparation import Prepared, Recipe, prepare
 from bjns_core.reading import read_study
 from bjns_core.result import Result
-from bjns_core.settings import Settings
-from bjns_core.study import Study
 
 MODELS = ("published", "calibrated")
 SHARED = "Ψ¹²³⁴"

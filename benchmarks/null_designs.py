@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from bjns_core.groups import Factor, Groups, make_groups
+from bjns_core.model.groups import Factor, Groups, make_groups
 from bjns_core.simulation import make_networks
 
 Layout = dict[str, list[str]]

@@ -14,8 +14,8 @@ from scipy import linalg
 from benchmarks.markdown import table
 from benchmarks.replicates import Record, gather, options_parser, run_settings
 from bjns_core.fitting import start
-from bjns_core.groups import Factor, Groups, make_groups
-from bjns_core.settings import Settings
+from bjns_core.model.groups import Factor, Groups, make_groups
+from bjns_core.model.settings import Settings
 from bjns_core.simulation import Networks
 from bjns_core.simulation.scores import found_masks, true_masks
 

@@ -11,11 +11,11 @@ import pandas as pd
 
 from benchmarks.markdown import table
 from benchmarks.replicates import Record, gather, options_parser, run_settings
-from bjns_core.files import write_file
 from bjns_core.fitting import start
-from bjns_core.settings import Settings
+from bjns_core.model.settings import Settings
 from bjns_core.simulation import score
 from bjns_core.simulation.experiment import paper_experiment
+from bjns_core.support.files import write_file
 
 SPARSER = (1e-4, 1e-8)  # r₀ and s in the authors' public code
 MODELS = ("published", "sparser", "calibrated")

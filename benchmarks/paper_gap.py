@@ -11,12 +11,12 @@ import pandas as pd
 from benchmarks.markdown import table
 from benchmarks.paper import SPARSER
 from benchmarks.replicates import Record, gather, options_parser, run_settings
-from bjns_core.design import make_design
-from bjns_core.posterior import Posterior
+from bjns_core.model.design import make_design
+from bjns_core.model.posterior import Posterior
+from bjns_core.model.selection import Selection
+from bjns_core.model.settings import EdgeCountPrior, Settings
 from bjns_core.result import Result
 from bjns_core.sampling.sampler import Sampler
-from bjns_core.selection import Selection
-from bjns_core.settings import EdgeCountPrior, Settings
 from bjns_core.simulation import Simulated, draw, make_networks, score
 
 _SAMPLES = 300

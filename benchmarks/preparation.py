@@ -8,8 +8,8 @@ import pandas as pd
 
 from benchmarks.markdown import table
 from benchmarks.measuring import timed
+from bjns_core.model.study import Study
 from bjns_core.preparation import Recipe, prepare
-from bjns_core.study import Study
 
 RECIPES = {
     "defaults, top 500": Recipe(("group",), top=500),

@@ -14,12 +14,12 @@ from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from bjns_core.cluster import connect
 from bjns_core.errors import InputError
-from bjns_core.files import write_file
 from bjns_core.fitting import warm_up
-from bjns_core.settings import Settings
-from bjns_core.work import available_cores
+from bjns_core.model.settings import Settings
+from bjns_core.support.cluster import connect
+from bjns_core.support.files import write_file
+from bjns_core.support.work import available_cores
 
 Case = TypeVar("Case")
 Record = dict[str, Any]

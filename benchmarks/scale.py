@@ -11,8 +11,8 @@ from benchmarks.ibd import read_ibd
 from benchmarks.markdown import table
 from benchmarks.measuring import alone, existing_folder, timed
 from bjns_core.fitting import estimate, start
+from bjns_core.model.settings import Settings
 from bjns_core.preparation import Recipe, prepare
-from bjns_core.settings import Settings
 from bjns_core.simulation import score, simulate
 
 _DEFAULTS = Settings()

@@ -18,12 +18,12 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.markdown import table
 from benchmarks.measuring import HEADER, existing_folder, quickest, timed
-from bjns_core.design import make_design
 from bjns_core.example import load_example
 from bjns_core.fitting import fit, warm_up
+from bjns_core.model.design import make_design
+from bjns_core.model.settings import Settings
 from bjns_core.preparation import prepare
 from bjns_core.sampling.sampler import Sampler
-from bjns_core.settings import Settings
 from bjns_core.simulation import Simulated, score, simulate
 
 Row = tuple[str, str, str]

@@ -17,8 +17,8 @@ from benchmarks.measuring import existing_folder
 from benchmarks.replicates import Record, gather, options_parser
 from bjns_core.analysis.convergence import convergence
 from bjns_core.analysis.refit import refit
+from bjns_core.model.verdicts import DIFFERS, VERDICTS
 from bjns_core.preparation.suggestions import suggest
-from bjns_core.verdicts import DIFFERS, VERDICTS
 
 _TABLES = ("values.csv", "metabolites.csv")
 _ENDS = ["feature_a", "feature_b"]

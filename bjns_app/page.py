@@ -8,7 +8,7 @@ from bjns_app.navigation import ensure_navigation, link
 from bjns_app.state.registry import current_workspace
 from bjns_app.state.workspace import Workspace
 from bjns_app.widgets.job_view import watch_jobs
-from bjns_core.text import markdown
+from bjns_core.support.text import markdown
 
 if TYPE_CHECKING:
     from bjns_core.result import Result

@@ -11,21 +11,21 @@ if TYPE_CHECKING:
     from bjns_core.analysis.shuffle import with_shuffle_check
     from bjns_core.export.results import write_results
     from bjns_core.fitting import Run, fit, run_longer, start
+    from bjns_core.model.settings import EdgeCountPrior, Settings
+    from bjns_core.model.study import Study
     from bjns_core.preparation import Recipe, prepare
     from bjns_core.reading import read_study
     from bjns_core.result import Result
-    from bjns_core.settings import EdgeCountPrior, Settings
     from bjns_core.storage import load
-    from bjns_core.study import Study
 
 # Imported on first use, so that `bjns --help` does not wait for pandas and Numba.
 _HOMES = {
-    "EdgeCountPrior": "settings",
+    "EdgeCountPrior": "model.settings",
     "Recipe": "preparation",
     "Result": "result",
     "Run": "fitting",
-    "Settings": "settings",
-    "Study": "study",
+    "Settings": "model.settings",
+    "Study": "model.study",
     "differences": "analysis.differences",
     "fit": "fitting",
     "load": "storage",

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from bjns_core.groups import Groups
+from bjns_core.model.groups import Groups
+from bjns_core.model.study import Study
 from bjns_core.preparation import Recipe
 from bjns_core.reading import read_study
-from bjns_core.study import Study
 
 
 @dataclass(frozen=True, eq=False)

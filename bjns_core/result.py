@@ -10,18 +10,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bjns_core.design import Design
-from bjns_core.groups import Groups
-from bjns_core.posterior import Floats, Posterior
-from bjns_core.screening import Screening
-from bjns_core.selection import Calls, Selection, call_edges
-from bjns_core.settings import Settings
-from bjns_core.verdicts import DEFAULT_MARGIN, REVERSED, judge, reversals
+from bjns_core.model.design import Design
+from bjns_core.model.groups import Groups
+from bjns_core.model.posterior import Floats, Posterior
+from bjns_core.model.screening_step import Screening
+from bjns_core.model.selection import Calls, Selection, call_edges
+from bjns_core.model.settings import Settings
+from bjns_core.model.verdicts import DEFAULT_MARGIN, REVERSED, judge, reversals
 
 if TYPE_CHECKING:
     import networkx as nx
 
-    from bjns_core.findings import DifferenceTest, Evidence, ShuffleCheck
+    from bjns_core.model.findings import DifferenceTest, Evidence, ShuffleCheck
     from bjns_core.preparation import Prepared
 
 Z_95 = 1.959964

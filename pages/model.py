@@ -7,7 +7,7 @@ from bjns_app.model.run import chosen_model, run_panel
 from bjns_app.model.screening import show_screening
 from bjns_app.model.settings import restore_settings, settings_controls
 from bjns_app.page import open_page
-from bjns_core.groups import Groups
+from bjns_core.model.groups import Groups
 
 workspace = open_page("Model", needs="prepared")
 data, result = workspace.data, workspace.result

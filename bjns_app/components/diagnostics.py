@@ -12,9 +12,9 @@ from bjns_core.analysis.convergence import CLEAR_SHIFT, LARGEST_R_HAT, Convergen
 from bjns_core.figures.screening import screening_chart
 from bjns_core.figures.traces import chains_chart, edge_count_chart, kappa_chart
 from bjns_core.result import Result
+from bjns_core.support.text import counted, markdown
 from bjns_core.tables.diagnostics import UNSETTLED, diagnostic_notes, interchangeable_table, unsettled_edges
 from bjns_core.tables.edges import HEADINGS
-from bjns_core.text import counted, markdown
 
 _NUMBER = st.column_config.NumberColumn
 _COUNT_COLUMNS = {

@@ -10,8 +10,8 @@ from bjns_app.widgets.charts import show
 from bjns_app.widgets.verdicts import offer_verdicts
 from bjns_core.figures.components import component_chart
 from bjns_core.result import Result
+from bjns_core.support.text import markdown
 from bjns_core.tables.headline import PUBLISHED_WARNING, about_model, about_verdicts, all_shared, headline
-from bjns_core.text import markdown
 
 
 def overview(workspace: Workspace, result: Result, class_column: str | None) -> None:

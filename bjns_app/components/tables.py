@@ -9,11 +9,11 @@ import streamlit as st
 from bjns_app.state.choices import choose, forget, keep
 from bjns_app.state.workspace import Workspace
 from bjns_app.widgets.downloads import download_table
+from bjns_core.model.verdicts import VERDICTS
 from bjns_core.result import Result
+from bjns_core.support.text import counted, markdown
 from bjns_core.tables.components import edge_count_table
 from bjns_core.tables.edges import HEADINGS, edge_table, filter_edges, most_telling_first, not_measured
-from bjns_core.text import counted, markdown
-from bjns_core.verdicts import VERDICTS
 
 TAB, EDGES_TAB = "components.tab", "Edges"
 _FILTERS = "components.edges."

@@ -7,7 +7,7 @@ import streamlit as st
 
 from bjns_app.data.files import CORRECTION_KEYS, Intake
 from bjns_app.state.choices import choose, chosen, keep
-from bjns_core.study import SAMPLES_IN_COLUMNS, SAMPLES_IN_ROWS, Corrections
+from bjns_core.model.study import SAMPLES_IN_COLUMNS, SAMPLES_IN_ROWS, Corrections
 
 _ORIENTATIONS = {SAMPLES_IN_ROWS: "Samples in rows", SAMPLES_IN_COLUMNS: "Samples in columns"}
 _DECIMALS = {".": "Point (1.5)", ",": "Comma (1,5)"}

@@ -7,11 +7,11 @@ from bjns_app.state.choices import forget
 from bjns_app.state.failures import explain
 from bjns_app.state.workspace import Workspace
 from bjns_core.errors import InputError, quoted
+from bjns_core.model.study import Corrections, Study
 from bjns_core.reading.assembly import read_files
 from bjns_core.reading.files.opening import InputFile
 from bjns_core.reading.roles import ANNOTATIONS, SAMPLES, TABLE, UNUSED, Survey, survey
 from bjns_core.reading.table import StrayText
-from bjns_core.study import Corrections, Study
 
 ROLE_KEYS, CORRECTION_KEYS = "files.role.", "files.correct."
 _KEY = "files"

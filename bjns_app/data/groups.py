@@ -12,7 +12,7 @@ from bjns_core.preparation import Recipe
 from bjns_core.preparation.levels import level_names, with_level_names
 from bjns_core.preparation.metadata import fact
 from bjns_core.preparation.qc import qc_reasons
-from bjns_core.text import counted, markdown
+from bjns_core.support.text import counted, markdown
 
 _MOST_LEVELS_EDITED = 48
 _NAMES_PER_ROW = 4

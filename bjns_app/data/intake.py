@@ -10,13 +10,13 @@ from bjns_app.state.choices import keep
 from bjns_app.state.failures import messages
 from bjns_app.state.workspace import Workspace
 from bjns_core.errors import quoted
+from bjns_core.model.study import Corrections, Study
 from bjns_core.reading import describe
 from bjns_core.reading.files.opening import InputFile
 from bjns_core.reading.files.workbench import fetch_study
 from bjns_core.reading.joining.stacking import OFFER
 from bjns_core.reading.roles import ROLES, TABLE
-from bjns_core.study import Corrections, Study
-from bjns_core.text import markdown, shortened
+from bjns_core.support.text import markdown, shortened
 
 _OPTION = re.compile(r" \(--[a-z-]+\)")  # a message's pointer to the command line
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 50, 30

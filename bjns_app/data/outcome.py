@@ -10,10 +10,10 @@ from bjns_app.state.workspace import Workspace
 from bjns_app.widgets.charts import show
 from bjns_app.widgets.downloads import download_table
 from bjns_core.figures.preparation import distributions_chart, missingness_chart, pca_chart
-from bjns_core.groups import Groups
+from bjns_core.model.groups import Groups
 from bjns_core.preparation import Caution, Prepared, Recipe
 from bjns_core.preparation.warnings import first_and_folded
-from bjns_core.text import counted, markdown
+from bjns_core.support.text import counted, markdown
 
 _VIEWS = ("PCA", "Distributions", "Missing values", "Features set aside", "Samples left out")
 _BY_GROUP = 0  # not text, so that it is no column's name

@@ -10,9 +10,9 @@ from bjns_app.navigation import go_to
 from bjns_app.state.failures import messages
 from bjns_app.state.workspace import Workspace
 from bjns_core.errors import InputError
+from bjns_core.model.study import Study
 from bjns_core.preparation import Prepared, Refusal
-from bjns_core.study import Study
-from bjns_core.text import counted, markdown
+from bjns_core.support.text import counted, markdown
 
 
 def preparation_section(workspace: Workspace, study: Study) -> None:

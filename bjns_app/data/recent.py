@@ -13,8 +13,8 @@ from bjns_app.state.failures import messages
 from bjns_app.state.workspace import Workspace
 from bjns_core import storage
 from bjns_core.errors import InputError
-from bjns_core.files import reason
-from bjns_core.text import counted, markdown
+from bjns_core.support.files import reason
+from bjns_core.support.text import counted, markdown
 
 _SHOWN_AT_FIRST = 5
 _DELETING = "recent.deleting"

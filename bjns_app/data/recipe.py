@@ -8,10 +8,10 @@ import pandas as pd
 from bjns_app.state.choices import forget
 from bjns_app.state.workspace import Workspace
 from bjns_core.example import load_example, truth_for
-from bjns_core.groups import Groups
+from bjns_core.model.groups import Groups
+from bjns_core.model.study import Study
 from bjns_core.preparation import Prepared, Recipe, prepare
 from bjns_core.preparation.suggestions import Suggestions, suggest
-from bjns_core.study import Study
 
 EXAMPLE = "Example (simulated)"
 _KEY = "preparation"

@@ -8,11 +8,11 @@ import pandas as pd
 import streamlit as st
 
 from bjns_app.state.choices import keep
+from bjns_core.model.recipe import IMPUTATIONS, NORMALISATIONS, TRANSFORMS
+from bjns_core.model.study import Study
 from bjns_core.preparation import Recipe
 from bjns_core.preparation.measurements import source_tables
 from bjns_core.preparation.metadata import fact, in_natural_order, is_numeric
-from bjns_core.preparation.recipe import IMPUTATIONS, NORMALISATIONS, TRANSFORMS
-from bjns_core.study import Study
 from bjns_core.tables.classes import class_columns
 
 Choice = TypeVar("Choice")

@@ -21,10 +21,10 @@ from bjns_core.figures.differences import difference_map, forest_chart, volcano_
 from bjns_core.figures.edge_evidence import residual_chart, strength_chart
 from bjns_core.figures.network.layout import network_layout
 from bjns_core.figures.network.marks import clicked_features
-from bjns_core.findings import DifferenceTest
+from bjns_core.model.findings import DifferenceTest
 from bjns_core.result import Result
+from bjns_core.support.text import markdown
 from bjns_core.tables.headline import headline
-from bjns_core.text import markdown
 
 _SHOWN = [
     "feature_a", "feature_b", "verdict", "pattern", "q_value", "difference",

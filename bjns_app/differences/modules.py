@@ -15,9 +15,9 @@ from bjns_core.analysis.enrichment import enrichment
 from bjns_core.analysis.modules import module_names
 from bjns_core.figures.modules import module_chart
 from bjns_core.result import Result
+from bjns_core.support.text import counted
 from bjns_core.tables.hubs import hubs
 from bjns_core.tables.modules import enrichment_columns, module_edges, module_table
-from bjns_core.text import counted
 
 _MODULE, _COLUMN = "differences.module", "differences.enrichment"
 

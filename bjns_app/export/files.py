@@ -21,10 +21,10 @@ from bjns_core.export.script import repeat_script
 from bjns_core.export.workbook import workbook_bytes
 from bjns_core.result import Result
 from bjns_core.storage import to_bytes
+from bjns_core.support.text import csv_bytes, file_stem
 from bjns_core.tables.edges import edge_table
 from bjns_core.tables.matrices import QUANTITIES, all_matrices
 from bjns_core.tables.nodes import node_table
-from bjns_core.text import csv_bytes, file_stem
 
 _MIME = {
     "csv": "text/csv",

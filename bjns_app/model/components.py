@@ -7,12 +7,12 @@ from collections.abc import Sequence
 import streamlit as st
 
 from bjns_app.state.choices import choose, chosen, keep, popover
-from bjns_core.design import Component, Design, auto_preset, preset_components
 from bjns_core.figures.colours import component_colours
-from bjns_core.groups import Groups
 from bjns_core.limits import MAX_COMPONENTS
+from bjns_core.model.design import Component, Design, auto_preset, preset_components
+from bjns_core.model.groups import Groups
 from bjns_core.result import Result
-from bjns_core.text import counted, markdown, printable
+from bjns_core.support.text import counted, markdown, printable
 
 SCREEN = "screen"
 _PRESETS = {

@@ -9,9 +9,9 @@ from bjns_app.navigation import messages
 from bjns_app.state.workspace import Workspace
 from bjns_app.widgets.job_view import POLL_SECONDS, duration
 from bjns_core import fitting
-from bjns_core.design import Design
-from bjns_core.groups import Groups
-from bjns_core.settings import Settings
+from bjns_core.model.design import Design
+from bjns_core.model.groups import Groups
+from bjns_core.model.settings import Settings
 
 _AT_ONCE_SECONDS = 0.1  # enough for an estimate whose trial has been run before
 _ONE_TRIAL = threading.Lock()

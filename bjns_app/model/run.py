@@ -19,16 +19,16 @@ from bjns_app.widgets.charts import HALF_WIDTH, show
 from bjns_app.widgets.job_view import POLL_SECONDS, redraw_if_ended, show_ending, show_progress
 from bjns_app.widgets.verdicts import VERDICTS_JOB, start_tests
 from bjns_core import fitting
-from bjns_core.design import Component, Design, make_design
 from bjns_core.figures.traces import edge_count_chart, kappa_chart
-from bjns_core.following import follow
-from bjns_core.groups import Groups
-from bjns_core.posterior import Trace
+from bjns_core.fitting.following import follow
+from bjns_core.model.design import Component, Design, make_design
+from bjns_core.model.groups import Groups
+from bjns_core.model.posterior import Trace
+from bjns_core.model.screening_step import Screening
+from bjns_core.model.settings import Settings
 from bjns_core.result import Result
-from bjns_core.screening import Screening
-from bjns_core.settings import Settings
-from bjns_core.text import counted
-from bjns_core.work import Monitor
+from bjns_core.support.text import counted
+from bjns_core.support.work import Monitor
 
 _TRACE_SECONDS = 2  # the browser draws the charts on the cores that the run needs
 

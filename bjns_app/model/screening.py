@@ -10,9 +10,9 @@ from bjns_app.model.run import screen_again
 from bjns_app.state.workspace import Workspace
 from bjns_app.widgets.charts import FULL_WIDTH, HALF_WIDTH, show
 from bjns_core.figures.screening import screening_chart
+from bjns_core.model.screening_step import Screening
 from bjns_core.result import Result
-from bjns_core.screening import Screening
-from bjns_core.text import counted
+from bjns_core.support.text import counted
 
 _MOST_BARS_IN_HALF = 24
 

@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from bjns_app.state.choices import choose, chosen, forget, keep
-from bjns_core.settings import MODELS, EdgeCountPrior, Settings
+from bjns_core.model.settings import MODELS, EdgeCountPrior, Settings
 
 _PREFIX = "model.settings."
 _MODELS = {"calibrated": "Calibrated", "published": "As published"}

@@ -17,7 +17,7 @@ from bjns_core.figures.network.maps import component_map, group_map, overlay_map
 from bjns_core.figures.network.names import names_map
 from bjns_core.figures.network.scene import Scene
 from bjns_core.result import Result
-from bjns_core.text import counted
+from bjns_core.support.text import counted
 
 _VIEWS = ("Overlay", "Component", "Group", "Side by side", "Names")
 _NAMES = {"None": 0, "Hubs": 30, "All that fit": None}

@@ -14,12 +14,12 @@ from bjns_core.analysis.interchangeable import interchangeable
 from bjns_core.figures.edge_evidence import probability_chart
 from bjns_core.figures.network.neighbourhood import neighbourhood_chart
 from bjns_core.figures.network.scene import Scene
+from bjns_core.model.verdicts import REVERSED
 from bjns_core.result import Result
+from bjns_core.support.text import counted, markdown
 from bjns_core.tables.edges import not_measured
 from bjns_core.tables.hubs import hubs
 from bjns_core.tables.nodes import edges_at
-from bjns_core.text import counted, markdown
-from bjns_core.verdicts import REVERSED
 
 SIDE_WIDTH = 370
 _ROW_HEIGHT = 30

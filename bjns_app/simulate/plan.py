@@ -11,10 +11,10 @@ from bjns_app.navigation import link
 from bjns_app.state.choices import keep, popover
 from bjns_app.state.workspace import Workspace
 from bjns_app.widgets.job_view import show_job
-from bjns_core.design import Design
 from bjns_core.limits import MAX_FEATURES_FIT, MAX_SAMPLES_READ, MIN_GROUP_SIZE
+from bjns_core.model.design import Design
+from bjns_core.model.settings import MODELS, Settings
 from bjns_core.result import Result
-from bjns_core.settings import MODELS, Settings
 from bjns_core.simulation.experiment import (
     DEFAULT_FEATURES,
     DEFAULT_SIZE,
@@ -23,8 +23,8 @@ from bjns_core.simulation.experiment import (
     paper_experiment,
 )
 from bjns_core.simulation.networks import MIN_FEATURES, SCENARIOS
-from bjns_core.text import counted, markdown
-from bjns_core.work import Monitor
+from bjns_core.support.text import counted, markdown
+from bjns_core.support.work import Monitor
 
 Outcome = TypeVar("Outcome")
 _OWN = "own"

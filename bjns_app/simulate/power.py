@@ -8,12 +8,12 @@ from bjns_app.simulate.plan import Plan, run_button
 from bjns_app.state.choices import keep, popover
 from bjns_app.state.workspace import Workspace
 from bjns_app.widgets.charts import show
-from bjns_core.design import Design
 from bjns_core.figures.simulation import power_chart
+from bjns_core.model.design import Design
 from bjns_core.simulation.answers import describe_power
 from bjns_core.simulation.power import MAX_STRENGTH, PowerCurve, Question, power_curve
-from bjns_core.text import markdown
-from bjns_core.work import Monitor
+from bjns_core.support.text import markdown
+from bjns_core.support.work import Monitor
 
 _COLUMNS: dict[str, Any] = {
     "samples": st.column_config.NumberColumn("Samples", format="localized"),

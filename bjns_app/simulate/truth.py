@@ -15,9 +15,9 @@ from bjns_core.result import Result
 from bjns_core.simulation import Scores, score
 from bjns_core.simulation.answers import describe_scores
 from bjns_core.simulation.experiment import run_experiment
+from bjns_core.support.text import markdown
+from bjns_core.support.work import Monitor
 from bjns_core.tables.simulation import score_table, study_files
-from bjns_core.text import markdown
-from bjns_core.work import Monitor
 
 _COLUMNS = {
     "kind": None,

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import streamlit as st
 
 from bjns_core.errors import InputError
-from bjns_core.text import markdown
+from bjns_core.support.text import markdown
 
 
 def explain(error: Exception) -> str:

@@ -10,7 +10,7 @@ from typing import Literal
 
 from bjns_app.state.failures import explain
 from bjns_core.errors import Cancelled
-from bjns_core.work import Monitor, available_cores
+from bjns_core.support.work import Monitor, available_cores
 
 _CORES_PER_JOB = 4
 _QUEUE = ThreadPoolExecutor(max(1, available_cores() // _CORES_PER_JOB), thread_name_prefix="bjns-job")

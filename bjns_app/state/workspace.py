@@ -13,15 +13,15 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from bjns_app.state.autosave import Autosave, new_path
 from bjns_app.state.jobs import Job
 from bjns_core.errors import Cancelled
-from bjns_core.work import Monitor
+from bjns_core.support.work import Monitor
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from bjns_core.groups import Groups
+    from bjns_core.model.groups import Groups
+    from bjns_core.model.study import Study
     from bjns_core.preparation import Prepared
     from bjns_core.result import Result
-    from bjns_core.study import Study
 
 Outcome = TypeVar("Outcome")
 FIT = "fit"

@@ -9,7 +9,7 @@ from bjns_core.figures.chart import Chart
 from bjns_core.figures.colours import Theme
 from bjns_core.figures.rendering.to_file import DEFAULT_DPI, DEFAULT_WIDTH_MM, FORMATS, WIDTHS_MM, to_file
 from bjns_core.figures.rendering.to_plotly import PLOTLY_CONFIG, SCREEN_WIDTH, to_plotly
-from bjns_core.text import file_stem
+from bjns_core.support.text import file_stem
 
 FULL_WIDTH, HALF_WIDTH = 1250, 610  # in pixels, of the page on a laptop
 # Streamlit's front end swaps these codes for its current theme's colours. The server is not told when the theme

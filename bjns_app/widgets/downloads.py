@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from bjns_core.text import csv_bytes, file_stem
+from bjns_core.support.text import csv_bytes, file_stem
 
 
 def download_table(table: pd.DataFrame, name: str, *, label: str = "Download table") -> None:

@@ -5,7 +5,7 @@ import streamlit as st
 from bjns_app.state.jobs import Job
 from bjns_app.state.registry import current_workspace
 from bjns_app.state.workspace import Workspace
-from bjns_core.text import markdown
+from bjns_core.support.text import markdown
 
 POLL_SECONDS = 0.7
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import streamlit as st
 
 from bjns_app.state.registry import current_workspace
-from bjns_core.selection import LEAST_PRESENCE
-from bjns_core.text import counted
+from bjns_core.model.selection import LEAST_PRESENCE
+from bjns_core.support.text import counted
 
 if TYPE_CHECKING:
     from bjns_core.result import Result

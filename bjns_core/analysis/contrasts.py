@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 from pandas.api.types import is_list_like
 
-from bjns_core.design import level_name
 from bjns_core.errors import InputError, quoted
-from bjns_core.groups import Factor, Groups
 from bjns_core.limits import MAX_GROUPS
+from bjns_core.model.design import level_name
+from bjns_core.model.groups import Factor, Groups
 
 Request = str | Sequence[str]
 """The name of a group column, or the names of two groups."""

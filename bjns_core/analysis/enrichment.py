@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import stats
 
 from bjns_core.analysis.modules import module_names
-from bjns_core.groups import feature_fact
+from bjns_core.model.groups import feature_fact
 
 _SEPARATOR = r"[;|]"
 _FEWEST = 2

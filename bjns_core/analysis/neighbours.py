@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from bjns_core.posterior import Floats
+from bjns_core.model.posterior import Floats
 from bjns_core.result import Result
 
 Positions = NDArray[np.intp]

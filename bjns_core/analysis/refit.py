@@ -11,8 +11,8 @@ import pandas as pd
 
 from bjns_core.analysis.correlation import Correlations
 from bjns_core.analysis.neighbours import Positions, Skeleton, batches, count_neighbours, most_neighbours, regress_out
-from bjns_core.blas import one_blas_thread
 from bjns_core.result import Result
+from bjns_core.support.blas import one_blas_thread
 
 
 @one_blas_thread()

@@ -10,18 +10,18 @@ from scipy import sparse
 
 from bjns_core.analysis.contrasts import between_all_groups
 from bjns_core.analysis.units import Units
-from bjns_core.blas import one_blas_thread
-from bjns_core.design import Design
 from bjns_core.errors import InputError
-from bjns_core.findings import ShuffleCheck
 from bjns_core.fitting import start
-from bjns_core.following import follow
-from bjns_core.groups import Groups, make_groups
+from bjns_core.fitting.following import follow
 from bjns_core.limits import MIN_GROUP_SIZE
+from bjns_core.model.design import Design
+from bjns_core.model.findings import ShuffleCheck
+from bjns_core.model.groups import Groups, make_groups
+from bjns_core.model.selection import LEAST_PRESENCE, call_edges
+from bjns_core.model.settings import Settings, whole_number
 from bjns_core.result import Result
-from bjns_core.selection import LEAST_PRESENCE, call_edges
-from bjns_core.settings import Settings, whole_number
-from bjns_core.work import Monitor, run_all
+from bjns_core.support.blas import one_blas_thread
+from bjns_core.support.work import Monitor, run_all
 
 SHUFFLES = 3
 MAX_SHUFFLES = 100

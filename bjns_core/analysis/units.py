@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from bjns_core.analysis.contrasts import Contrast
 from bjns_core.analysis.neighbours import Positions
-from bjns_core.groups import Groups
-from bjns_core.posterior import Floats
-from bjns_core.text import counted
+from bjns_core.model.groups import Groups
+from bjns_core.model.posterior import Floats
+from bjns_core.support.text import counted
 
 Labels = NDArray[np.int8]
 # A level has too many or too few repeats if its samples are this far from what permutations give it, on both counts.

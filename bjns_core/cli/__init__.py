@@ -10,7 +10,7 @@ import typer
 
 from bjns_core.cli import app, differences, export, fit, inspect, simulate
 from bjns_core.errors import Cancelled, InputError
-from bjns_core.files import reason
+from bjns_core.support.files import reason
 from bjns_core.version import __version__
 
 program = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
-from bjns_core.following import follow
-from bjns_core.work import Monitor
+from bjns_core.fitting.following import follow
+from bjns_core.support.work import Monitor
 
 if TYPE_CHECKING:
     from bjns_core.fitting import Run

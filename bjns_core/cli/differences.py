@@ -38,13 +38,13 @@ def differences(
     from bjns_core.analysis.differences import run_tests, with_margin, with_tests
     from bjns_core.analysis.differences.sentences import describe_test
     from bjns_core.analysis.shuffle import check_shuffles, shuffle_check
-    from bjns_core.cluster import connect
     from bjns_core.export.bundle import export_files
     from bjns_core.export.contents import ExportOptions
     from bjns_core.export.folder import check_folder
     from bjns_core.storage import load
+    from bjns_core.support.cluster import connect
+    from bjns_core.support.text import printable
     from bjns_core.tables.headline import headline
-    from bjns_core.text import printable
 
     result = with_margin(load(analysis), margin)
     contrasts = [*(group or []), *([between] if between else [])] or None

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from bjns_core.cli.common import Analysis, Out, note, run_with_progress
-from bjns_core.work import Monitor
+from bjns_core.support.work import Monitor
 
 if TYPE_CHECKING:
     from bjns_core.export.folder import File

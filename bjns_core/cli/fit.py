@@ -90,17 +90,17 @@ def fit(
     """Prepare a study, fit it, test what differs, and write the tables, figures, report and saved analysis."""
     from bjns_core.analysis.differences import check_permutations, run_tests, with_tests
     from bjns_core.analysis.shuffle import check_shuffles, shuffle_check
-    from bjns_core.cluster import connect
-    from bjns_core.design import make_design
     from bjns_core.export.bundle import export_files
     from bjns_core.export.contents import ExportOptions
     from bjns_core.export.folder import check_folder
     from bjns_core.fitting import start
+    from bjns_core.model.design import make_design
+    from bjns_core.model.selection import Selection
+    from bjns_core.model.settings import Settings
+    from bjns_core.model.verdicts import DEFAULT_MARGIN, check_margin
     from bjns_core.preparation import prepare
     from bjns_core.reading import read_study
-    from bjns_core.selection import Selection
-    from bjns_core.settings import Settings
-    from bjns_core.verdicts import DEFAULT_MARGIN, check_margin
+    from bjns_core.support.cluster import connect
 
     settings = Settings(
         model=model, chains=chains, burn_in=burn_in, draws=draws, threads=threads, seed=seed, diagonals=diagonals
@@ -171,7 +171,7 @@ def fit(
 
 def _say_what_was_prepared(prepared: "Prepared") -> None:
     from bjns_core.reading import describe
-    from bjns_core.text import printable
+    from bjns_core.support.text import printable
 
     groups = prepared.groups
     sizes = "; ".join(f"{name} (n = {size:,})" for name, size in zip(groups.names, groups.sizes, strict=True))
@@ -183,9 +183,9 @@ def _say_what_was_prepared(prepared: "Prepared") -> None:
 
 def _say_what_was_found(result: "Result") -> None:
     from bjns_core.analysis.convergence import convergence
+    from bjns_core.support.text import printable
     from bjns_core.tables.diagnostics import diagnostic_notes, interchangeable_table
     from bjns_core.tables.headline import PUBLISHED_WARNING, findings, headline
-    from bjns_core.text import printable
 
     judged = convergence(result)
     lines = [*findings(result), judged.verdict, *diagnostic_notes(judged.counts, interchangeable_table(result))]

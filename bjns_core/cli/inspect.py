@@ -11,7 +11,7 @@ from bjns_core.cli import reading_options as reading
 from bjns_core.errors import quoted
 
 if TYPE_CHECKING:
-    from bjns_core.study import Study
+    from bjns_core.model.study import Study
 
 _MOST_LEVELS = 20
 _PREVIEW = 5
@@ -99,7 +99,7 @@ def _record(study: "Study") -> dict[str, Any]:
 
 def _report(study: "Study") -> str:
     from bjns_core.reading import describe
-    from bjns_core.text import printable, shortened
+    from bjns_core.support.text import printable, shortened
 
     corner = study.values.iloc[:_PREVIEW, :_PREVIEW].rename(columns=lambda name: shortened(name, 20))
     levels = [

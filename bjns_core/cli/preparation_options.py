@@ -12,9 +12,9 @@ from bjns_core.errors import InputError, quoted
 if TYPE_CHECKING:
     import pandas as pd
 
+    from bjns_core.model.recipe import LevelRule
+    from bjns_core.model.study import Study
     from bjns_core.preparation import Prepared, Recipe
-    from bjns_core.preparation.recipe import LevelRule
-    from bjns_core.study import Study
 
 Group = Annotated[
     list[str] | None, Option(metavar="COLUMN", help="The column whose levels are compared. Give it twice for two.")
@@ -137,7 +137,7 @@ def say_warnings(prepared: Prepared) -> None:
     """The most harmful ones with the options that mend them, and the others by kind."""
     from bjns_core.preparation.warnings import first_and_folded
     from bjns_core.preparation.warnings.options import remedy_in_words
-    from bjns_core.text import counted, printable
+    from bjns_core.support.text import counted, printable
 
     first, folded = first_and_folded(prepared.warnings)
     for caution in first:

@@ -7,7 +7,7 @@ import typer
 
 from bjns_core.cli.common import Out, Scheduler, Seed, note, run_with_progress
 from bjns_core.errors import InputError
-from bjns_core.files import make_folder
+from bjns_core.support.files import make_folder
 
 if TYPE_CHECKING:
     from bjns_core.simulation.experiment import Experiment
@@ -56,7 +56,7 @@ def simulate(
 ) -> None:
     """Simulate a study, fit it and score the fit; or, with --detect, see how many samples an edge needs."""
     from bjns_core.export.folder import add_to_folder
-    from bjns_core.settings import Settings
+    from bjns_core.model.settings import Settings
     from bjns_core.simulation.experiment import DEFAULT_FEATURES, DEFAULT_SIZE, experiment_like, paper_experiment
     from bjns_core.simulation.power import Question
     from bjns_core.storage import load
@@ -106,8 +106,8 @@ def _fit_one(experiment: "Experiment") -> tuple[dict[str, bytes], list[str]]:
     from bjns_core.simulation.answers import describe_scores
     from bjns_core.simulation.experiment import run_experiment
     from bjns_core.storage import to_bytes
+    from bjns_core.support.text import csv_bytes
     from bjns_core.tables.simulation import score_table, study_files
-    from bjns_core.text import csv_bytes
 
     result = run_with_progress("Simulating", lambda monitor: run_experiment(experiment, monitor=monitor))
     scores = score(result)
@@ -123,12 +123,12 @@ def _fit_one(experiment: "Experiment") -> tuple[dict[str, bytes], list[str]]:
 def _find_power(
     experiment: "Experiment", question: "Question", scheduler: str | None
 ) -> tuple[dict[str, bytes], list[str]]:
-    from bjns_core.cluster import connect
     from bjns_core.figures.rendering.to_file import to_file
     from bjns_core.figures.simulation import power_chart
     from bjns_core.simulation.answers import describe_power
     from bjns_core.simulation.power import power_curve
-    from bjns_core.text import csv_bytes
+    from bjns_core.support.cluster import connect
+    from bjns_core.support.text import csv_bytes
 
     with connect(scheduler) as executor:
         curve = run_with_progress(

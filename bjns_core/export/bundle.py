@@ -18,9 +18,9 @@ from bjns_core.figures.network.layout import network_layout
 from bjns_core.figures.rendering.to_file import to_files
 from bjns_core.result import Result
 from bjns_core.storage import to_bytes
+from bjns_core.support.text import csv_bytes, file_stems
+from bjns_core.support.work import Monitor
 from bjns_core.tables.matrices import QUANTITIES
-from bjns_core.text import csv_bytes, file_stems
-from bjns_core.work import Monitor
 
 
 def export_files(

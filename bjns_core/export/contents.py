@@ -15,8 +15,9 @@ from bjns_core.figures.preparation import preparation_charts
 from bjns_core.figures.rendering.to_file import DEFAULT_DPI, DEFAULT_WIDTH_MM, FORMATS, check_size
 from bjns_core.figures.screening import screening_chart
 from bjns_core.figures.traces import chains_chart, edge_count_chart, kappa_chart
-from bjns_core.groups import Groups
+from bjns_core.model.groups import Groups
 from bjns_core.result import Result
+from bjns_core.support.text import file_stem
 from bjns_core.tables.classes import default_class_column, feature_classes
 from bjns_core.tables.components import component_table, edge_count_table
 from bjns_core.tables.diagnostics import diagnostic_tables
@@ -25,7 +26,6 @@ from bjns_core.tables.edges import edge_table, not_measured
 from bjns_core.tables.hubs import hub_table
 from bjns_core.tables.matrices import QUANTITIES
 from bjns_core.tables.nodes import node_table
-from bjns_core.text import file_stem
 
 Figures = dict[str, Chart]
 

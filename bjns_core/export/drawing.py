@@ -15,7 +15,7 @@ from contextlib import suppress
 from typing import Self
 
 from bjns_core.figures.chart import Chart
-from bjns_core.work import Monitor, available_cores
+from bjns_core.support.work import Monitor, available_cores
 
 Drawn = dict[str, bytes]
 

@@ -13,7 +13,7 @@ from itertools import count
 from pathlib import Path
 
 from bjns_core.errors import InputError
-from bjns_core.files import make_folder, reason, write_file
+from bjns_core.support.files import make_folder, reason, write_file
 
 File = tuple[str, bytes]
 """A path within the export, with forward slashes, and the content."""

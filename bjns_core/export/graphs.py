@@ -10,7 +10,7 @@ import numpy as np
 
 from bjns_core.figures.network.layout import network_layout
 from bjns_core.result import Result
-from bjns_core.text import printable
+from bjns_core.support.text import printable
 
 _RESERVED = {"id", "name", "value", "label", "parent", "source", "target", "degree", "x", "y"}
 _PIXELS_PER_NODE = 60

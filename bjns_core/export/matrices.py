@@ -6,8 +6,8 @@ import io
 import numpy as np
 
 from bjns_core.result import Result
+from bjns_core.support.text import file_stems, spreadsheet_cell
 from bjns_core.tables.matrices import Matrix, all_matrices, main_matrices, matrix_table
-from bjns_core.text import file_stems, spreadsheet_cell
 
 _MOST_CELLS = 20_000_000  # per quantity: about 40 MB of text
 

@@ -1,10 +1,10 @@
 """A methods paragraph to paste into a paper, and how the model departs from the published one."""
 
 from bjns_core.analysis.differences.sentences import describe_method
+from bjns_core.model.settings import PILOT_STEPS, ROUND, steps_within
 from bjns_core.preparation import Prepared
 from bjns_core.result import Result
-from bjns_core.settings import PILOT_STEPS, ROUND, steps_within
-from bjns_core.text import counted
+from bjns_core.support.text import counted
 from bjns_core.version import __version__
 
 CITATION = (

@@ -14,15 +14,15 @@ from bjns_core.export.methods import CITATION, departures, methods_paragraph
 from bjns_core.export.templates import render
 from bjns_core.figures.chart import Chart
 from bjns_core.figures.rendering.to_plotly import PLOTLY_CONFIG, to_plotly
+from bjns_core.model.verdicts import ALIKE, DIFFERS, UNDECIDED
 from bjns_core.preparation.warnings import first_and_folded
 from bjns_core.preparation.warnings.options import remedy_in_words
 from bjns_core.reading import describe
 from bjns_core.result import Result
+from bjns_core.support.text import printable
 from bjns_core.tables.diagnostics import diagnostic_notes
 from bjns_core.tables.edges import HEADINGS, most_telling_first
 from bjns_core.tables.headline import PUBLISHED_WARNING, findings, headline
-from bjns_core.text import printable
-from bjns_core.verdicts import ALIKE, DIFFERS, UNDECIDED
 from bjns_core.version import __version__
 
 _WIDTH = 1000

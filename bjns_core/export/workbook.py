@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
-from bjns_core.text import file_stems, printable
+from bjns_core.support.text import file_stems, printable
 
 _MOST_ROWS, _MOST_COLUMNS = 1_048_575, 16_384
 _LONGEST_SHEET_NAME = 28  # Excel allows 31, and a repeated name gets a number

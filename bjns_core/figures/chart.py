@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from bjns_core.figures.colours import INK, MUTED, SEQUENTIAL, SHARED
-from bjns_core.text import file_stems
+from bjns_core.support.text import file_stems
 
 Numbers = Sequence[float] | np.ndarray | pd.Series | pd.Index
 Texts = Sequence[str] | np.ndarray | pd.Series | pd.Index

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from bjns_core.design import Design
+from bjns_core.model.design import Design
+from bjns_core.model.verdicts import DIFFERS, REVERSED
 from bjns_core.tables.classes import UNCLASSIFIED
-from bjns_core.verdicts import DIFFERS, REVERSED
 
 if TYPE_CHECKING:
     from bjns_core.result import Result

@@ -9,11 +9,11 @@ import pandas as pd
 from bjns_core.analysis.shuffle import shuffled_counts
 from bjns_core.figures.chart import Axis, Bars, Chart, LegendEntry, Mark, Panel, Points, Segments, Text
 from bjns_core.figures.colours import FAINT, INK, MUTED, OTHER, PALETTE, class_colours, fitted_component_colours
+from bjns_core.model.verdicts import REVERSED
 from bjns_core.result import Result
+from bjns_core.support.text import counted
 from bjns_core.tables.classes import feature_classes
 from bjns_core.tables.components import class_pair_counts, class_pair_name, component_positions, component_table
-from bjns_core.text import counted
-from bjns_core.verdicts import REVERSED
 
 _MOST_BARS = 24
 _MOST_NAMED_BARS = 12

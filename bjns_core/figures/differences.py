@@ -7,7 +7,6 @@ from bjns_core.analysis.contrasts import make_contrasts
 from bjns_core.analysis.differences import judged_pairs
 from bjns_core.analysis.modules import modules
 from bjns_core.analysis.refit import refit
-from bjns_core.design import Design
 from bjns_core.figures.chart import (
     Axis,
     Chart,
@@ -26,10 +25,11 @@ from bjns_core.figures.modules import module_chart
 from bjns_core.figures.network.layout import network_layout
 from bjns_core.figures.network.marks import click_key, edge_marks, edge_width, placed_edges
 from bjns_core.figures.network.scene import MAP_HEIGHT, MAP_WIDTH, Scene
-from bjns_core.findings import FINDING_LEVEL, DifferenceTest
+from bjns_core.model.design import Design
+from bjns_core.model.findings import FINDING_LEVEL, DifferenceTest
+from bjns_core.model.verdicts import PERHAPS_REVERSED, REVERSED
 from bjns_core.result import Result
-from bjns_core.text import counted, shortened
-from bjns_core.verdicts import PERHAPS_REVERSED, REVERSED
+from bjns_core.support.text import counted, shortened
 
 Pair = tuple[str, str]
 _MOST_IN_FOREST = 20

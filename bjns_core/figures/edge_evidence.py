@@ -21,7 +21,7 @@ from bjns_core.figures.chart import (
 )
 from bjns_core.figures.colours import INK, MUTED, OTHER, fitted_component_colours, group_colours
 from bjns_core.result import Result
-from bjns_core.text import counted
+from bjns_core.support.text import counted
 
 _MOST_STATES = 10
 _LEAST_PROBABILITY = 0.05  # below this, the model's estimate rests on a handful of draws

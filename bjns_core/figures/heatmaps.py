@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from bjns_core.figures.chart import Axis, Chart, ColourScale, Heatmap, LegendEntry, Mark, Panel, Points, Rule
 from bjns_core.figures.colours import DIVERGING, MUTED, OTHER, WELL, edge_kinds, kind_colours
 from bjns_core.figures.components import not_drawn
-from bjns_core.groups import Groups
+from bjns_core.model.groups import Groups
 from bjns_core.result import Result
+from bjns_core.support.text import counted
 from bjns_core.tables.classes import feature_classes
 from bjns_core.tables.matrices import QUANTITIES, Matrix, feature_order, main_matrices, matrix_table
-from bjns_core.text import counted
 
 MOST_PANELS = 16
 _MOST_CELLS = 32_000_000

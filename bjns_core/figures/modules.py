@@ -6,8 +6,8 @@ import pandas as pd
 from bjns_core.figures.chart import Axis, Bars, Chart, Panel, message_chart
 from bjns_core.figures.colours import fitted_component_colours
 from bjns_core.result import Result
+from bjns_core.support.text import counted
 from bjns_core.tables.modules import module_components
-from bjns_core.text import counted
 
 _MOST_MODULES = 20
 _NAME = "Edges within each module"

@@ -9,7 +9,7 @@ from bjns_core.figures.colours import INK, OTHER, PALETTE, SPECTRUM, group_colou
 from bjns_core.preparation import Prepared
 from bjns_core.preparation.metadata import as_numbers, fact, in_natural_order, is_numeric, stated
 from bjns_core.preparation.warnings.outliers import suspect_samples
-from bjns_core.text import shortened
+from bjns_core.support.text import shortened
 
 _BINS = np.linspace(-4, 4, 41)
 _FEW_NUMBERS = 8  # so few different numbers read better as categories

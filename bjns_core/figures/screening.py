@@ -1,10 +1,10 @@
 """A step of screening: each component's edge count, and the cut."""
 
-from bjns_core.design import Design
 from bjns_core.figures.chart import Axis, Bars, Chart, Panel, Rule, Text
 from bjns_core.figures.colours import INK, OTHER, palette
-from bjns_core.screening import ScreeningStep
-from bjns_core.text import counted
+from bjns_core.model.design import Design
+from bjns_core.model.screening_step import ScreeningStep
+from bjns_core.support.text import counted
 
 _MOST_BARS, _MOST_NUMBERED = 70, 20
 

@@ -22,7 +22,7 @@ from bjns_core.figures.colours import INK, SHARED, WELL, palette
 from bjns_core.result import Result
 from bjns_core.simulation.power import TARGET, PowerCurve
 from bjns_core.simulation.scores import Scores, found_masks, true_masks
-from bjns_core.text import counted
+from bjns_core.support.text import counted
 
 _FOUND, _MISSED, _FALSE = palette(0), palette(1), palette(10)
 _MOST_COMPONENTS = 10

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from bjns_core.design import Design
 from bjns_core.figures.chart import Axis, Chart, Line, Panel, Rule
 from bjns_core.figures.colours import component_colours, palette
-from bjns_core.posterior import Trace
+from bjns_core.model.design import Design
+from bjns_core.model.posterior import Trace
 
 _MOST_POINTS = 300
 _MOST_LINES = 10

@@ -8,13 +8,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from bjns_core.design import Design, make_design
 from bjns_core.fitting.run import warm_up
-from bjns_core.fitting.screen import screening_settings
-from bjns_core.groups import Groups
+from bjns_core.fitting.screening import screening_settings
+from bjns_core.model.design import Design, make_design
+from bjns_core.model.groups import Groups
+from bjns_core.model.settings import Settings
 from bjns_core.sampling.sampler import Sampler
-from bjns_core.settings import Settings
-from bjns_core.work import available_cores
+from bjns_core.support.work import available_cores
 
 _TRIAL_FEATURES = 300
 _TRIAL_SWEEPS = {"calibrated": (130, 40), "published": (20, 24)}  # the block move needs 125 sweeps of burn-in to start

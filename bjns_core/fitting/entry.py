@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from bjns_core.design import Design, make_design
 from bjns_core.errors import InputError, quoted
 from bjns_core.fitting.cost import screening_share
 from bjns_core.fitting.run import Control, Run
-from bjns_core.fitting.screen import screen
+from bjns_core.fitting.screening import screen
 from bjns_core.fitting.truth import check_truth, true_states
-from bjns_core.groups import Groups, make_groups
-from bjns_core.posterior import Posterior
+from bjns_core.model.design import Design, make_design
+from bjns_core.model.groups import Groups, make_groups
+from bjns_core.model.posterior import Posterior
+from bjns_core.model.screening_step import Screening
+from bjns_core.model.settings import EdgeCountPrior, Settings
 from bjns_core.result import Result
-from bjns_core.screening import Screening
-from bjns_core.settings import EdgeCountPrior, Settings
 
 if TYPE_CHECKING:
     from bjns_core.preparation import Prepared

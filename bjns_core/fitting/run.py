@@ -12,14 +12,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bjns_core.design import Design, make_design
 from bjns_core.errors import Cancelled
-from bjns_core.groups import Groups, make_groups
-from bjns_core.posterior import Posterior, Trace
+from bjns_core.model.design import Design, make_design
+from bjns_core.model.groups import Groups, make_groups
+from bjns_core.model.posterior import Posterior, Trace
+from bjns_core.model.settings import Settings
 from bjns_core.result import Result
 from bjns_core.sampling.sampler import Sampler
-from bjns_core.settings import Settings
-from bjns_core.work import Monitor, check_cancelled
+from bjns_core.support.work import Monitor, check_cancelled
 
 _POLL_SECONDS = 0.1
 _GRACE_SECONDS = 0.5  # how long a stop waits for the chains to draw level

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bjns_core.design import Design
 from bjns_core.errors import InputError, quoted
-from bjns_core.groups import Groups
+from bjns_core.model.design import Design
+from bjns_core.model.groups import Groups
 
 _NOT_IN_DESIGN = -1
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 import pandas as pd
 
 from bjns_core.errors import InputError, quoted
+from bjns_core.model.recipe import Recipe
 from bjns_core.preparation.metadata import fact, in_natural_order
-from bjns_core.preparation.recipe import Recipe
 
 
 def level_names(samples: pd.DataFrame, recipe: Recipe, column: str) -> dict[str, str | None]:

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bjns_core.errors import InputError, quoted
-from bjns_core.preparation.recipe import Recipe
+from bjns_core.model.recipe import Recipe
+from bjns_core.model.study import Study
 from bjns_core.preparation.scale import looks_logged
 from bjns_core.preparation.steps.grouping import Grouping
 from bjns_core.reading.source_tables import TABLE_FACT
-from bjns_core.study import Study
 
 Values = NDArray[np.float64]
 Positions = NDArray[np.intp]

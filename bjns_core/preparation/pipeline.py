@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from bjns_core.blas import one_blas_thread
 from bjns_core.errors import InputError
-from bjns_core.groups import Groups, make_groups
+from bjns_core.model.groups import Groups, make_groups
+from bjns_core.model.prepared import Prepared, Step
+from bjns_core.model.recipe import Recipe
+from bjns_core.model.study import Study
 from bjns_core.preparation.gaps.constants import find_constants
 from bjns_core.preparation.measurements import Measurements, Values, measurements_of
-from bjns_core.preparation.outcome import Prepared, Step
-from bjns_core.preparation.recipe import Recipe
 from bjns_core.preparation.steps.covariates import Adjustment, adjust, adjustment_for, covariate_of
 from bjns_core.preparation.steps.filters import Filtered, filter_features
 from bjns_core.preparation.steps.grouping import Grouping, check_groups, check_not_features, group_samples
@@ -21,8 +21,8 @@ from bjns_core.preparation.steps.normalisation import normalise
 from bjns_core.preparation.steps.subjects import subjects_from_values, subjects_of
 from bjns_core.preparation.steps.transforms import transform
 from bjns_core.preparation.warnings import Examined, cautions
-from bjns_core.study import Study
-from bjns_core.text import counted
+from bjns_core.support.blas import one_blas_thread
+from bjns_core.support.text import counted
 
 
 @one_blas_thread()

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from bjns_core.limits import MAX_GROUPS, MIN_GROUP_SIZE
+from bjns_core.model.study import Study
 from bjns_core.preparation.metadata import fact, is_numeric, stated, words
 from bjns_core.preparation.qc import qc_reasons
 from bjns_core.preparation.steps.covariates import BATCH_WORDS
-from bjns_core.study import Study
 
 _OUTCOME = {"diagnosis", "disease", "status", "group", "groups", "class", "label", "condition", "treatment"}
 _DESIGN = {"factor", "phenotype", "genotype", "diet", "case", "tissue", "variable"}

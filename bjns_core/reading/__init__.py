@@ -12,12 +12,12 @@ from pathlib import Path
 import pandas as pd
 
 from bjns_core.errors import InputError
+from bjns_core.model.study import Corrections, Study
 from bjns_core.reading.assembly import read_files
 from bjns_core.reading.description import describe
 from bjns_core.reading.files.opening import InputFile, load_file
 from bjns_core.reading.files.workbench import STUDY_ID, fetch_study
-from bjns_core.study import Corrections, Study
-from bjns_core.text import as_texts
+from bjns_core.support.text import as_texts
 
 __all__ = ["describe", "read_study"]
 

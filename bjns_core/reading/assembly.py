@@ -6,6 +6,7 @@ from numbers import Integral
 import pandas as pd
 
 from bjns_core.errors import InputError, quoted
+from bjns_core.model.study import SAMPLES_IN_COLUMNS, SAMPLES_IN_ROWS, Corrections, Source, Study
 from bjns_core.reading.contents import sort_contents
 from bjns_core.reading.detection.layout import Hints, Remarks
 from bjns_core.reading.detection.vocabulary import is_feature_fact, is_sample_id
@@ -32,7 +33,6 @@ from bjns_core.reading.metadata import (
 )
 from bjns_core.reading.source_tables import Table
 from bjns_core.reading.table import make_table
-from bjns_core.study import SAMPLES_IN_COLUMNS, SAMPLES_IN_ROWS, Corrections, Source, Study
 
 
 def read_files(

@@ -1,7 +1,7 @@
 """What was read, in plain sentences."""
 
 from bjns_core.errors import quoted
-from bjns_core.study import Study, TableSummary
+from bjns_core.model.study import Study, TableSummary
 
 
 def describe(study: Study) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from bjns_core.errors import InputError
+from bjns_core.model.study import Corrections
 from bjns_core.reading.contents import holds_measurements, is_laid_out_like, size_of, sort_contents
 from bjns_core.reading.detection.layout import Hints, Layout, Remarks
 from bjns_core.reading.files.grid import Grid
@@ -11,7 +12,6 @@ from bjns_core.reading.files.opening import InputFile, open_grids
 from bjns_core.reading.joining.sheets import find_sheet, keys_in
 from bjns_core.reading.matching import match
 from bjns_core.reading.metadata import Entries
-from bjns_core.study import Corrections
 
 TABLE, SAMPLES, ANNOTATIONS, UNUSED = ROLES = ("Measurements", "Sample sheet", "Feature sheet", "Not used")
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from bjns_core.model.study import TableSummary
 from bjns_core.reading.metadata import Entries, make_facts, unique_names
-from bjns_core.study import TableSummary
 
 TABLE_FACT = "source table"
 

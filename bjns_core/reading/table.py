@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from bjns_core.errors import InputError, quoted
+from bjns_core.model.study import SAMPLES_IN_ROWS, Corrections, TableSummary
 from bjns_core.reading.detection.layout import Layout, Remarks
 from bjns_core.reading.detection.odd_values import odd_features, odd_samples
 from bjns_core.reading.files import cells
@@ -14,7 +15,6 @@ from bjns_core.reading.files.cells import COMMA, COMMA_OR_THOUSANDS, MARK, NUMBE
 from bjns_core.reading.files.size import check_table
 from bjns_core.reading.metadata import with_factors_split, with_plain_numbers
 from bjns_core.reading.source_tables import Table
-from bjns_core.study import SAMPLES_IN_ROWS, Corrections, TableSummary
 
 _CELLS_JUDGED = 200_000
 _MISSING_CODES = (-1, -9, -99, -999, -9999)

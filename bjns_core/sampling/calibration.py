@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bjns_core.design import Component, Design
-from bjns_core.groups import Groups
-from bjns_core.posterior import Calibration, Floats
+from bjns_core.model.design import Component, Design
+from bjns_core.model.groups import Groups
+from bjns_core.model.posterior import Calibration, Floats
 from bjns_core.sampling import kernel
 from bjns_core.sampling.arrays import BLOCK, Network, Singles, aligned_zeros, padded
 from bjns_core.sampling.lanes import LANES

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import SFC64, Generator, SeedSequence
 from numpy.typing import NDArray
 
-from bjns_core.posterior import ChainState, Moments, Segment
+from bjns_core.model.posterior import ChainState, Moments, Segment
 from bjns_core.sampling import kernel
 from bjns_core.sampling.arrays import Target, empty_network, empty_scratch
 from bjns_core.sampling.ledger import Ledger

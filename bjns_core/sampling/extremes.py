@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtri
 
-from bjns_core.groups import Groups
-from bjns_core.posterior import Floats
+from bjns_core.model.groups import Groups
+from bjns_core.model.posterior import Floats
 from bjns_core.sampling.wild_values import capped, without_wild_values
 
 _LEAST_LIMIT = 3.0  # times the median sample's sum of squares

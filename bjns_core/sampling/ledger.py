@@ -5,7 +5,7 @@ from math import comb, isqrt
 import numpy as np
 from numpy.typing import NDArray
 
-from bjns_core.posterior import Moments, Segment
+from bjns_core.model.posterior import Moments, Segment
 from bjns_core.sampling import kernel
 from bjns_core.sampling.arrays import STATE_BITS, Singles, aligned_copy, aligned_zeros
 from bjns_core.sampling.tally import (

@@ -5,8 +5,8 @@ from collections import defaultdict
 import numpy as np
 from numpy.typing import NDArray
 
-from bjns_core.groups import Groups
-from bjns_core.posterior import Floats
+from bjns_core.model.groups import Groups
+from bjns_core.model.posterior import Floats
 from bjns_core.sampling.arrays import Singles
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri, stdtrit
 
-from bjns_core.posterior import Floats
+from bjns_core.model.posterior import Floats
 from bjns_core.sampling.arrays import Singles
 
 Mask = NDArray[np.bool_]

@@ -4,7 +4,7 @@ import math
 
 from bjns_core.simulation.power import TARGET, PowerCurve
 from bjns_core.simulation.scores import Scores
-from bjns_core.text import counted
+from bjns_core.support.text import counted
 
 _EVEN_CHANCE = 0.5
 

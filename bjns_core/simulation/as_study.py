@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from bjns_core.groups import Factor
+from bjns_core.model.groups import Factor
+from bjns_core.model.study import Source, Study
 from bjns_core.preparation import Prepared, Recipe, prepare
 from bjns_core.simulation.samples import Simulated
-from bjns_core.study import Source, Study
 
 _SUBJECT = "subject"
 

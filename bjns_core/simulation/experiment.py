@@ -3,19 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from bjns_core.design import Design, make_design
 from bjns_core.errors import InputError
 from bjns_core.fitting import start
-from bjns_core.following import follow
+from bjns_core.fitting.following import follow
 from bjns_core.limits import MAX_SAMPLES_READ, MIN_GROUP_SIZE
+from bjns_core.model.design import Design, make_design
+from bjns_core.model.selection import Selection
+from bjns_core.model.settings import Settings
 from bjns_core.result import Result
-from bjns_core.selection import Selection
-from bjns_core.settings import Settings
 from bjns_core.simulation.as_study import prepared_study
 from bjns_core.simulation.like import networks_like
 from bjns_core.simulation.networks import SCENARIOS, Networks, make_networks
 from bjns_core.simulation.samples import Simulated, draw, group_sizes
-from bjns_core.work import Monitor
+from bjns_core.support.work import Monitor
 
 DEFAULT_FEATURES = 100
 DEFAULT_SIZE = 200

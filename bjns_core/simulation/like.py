@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import linalg
 
-from bjns_core.design import Component
 from bjns_core.errors import InputError
-from bjns_core.posterior import Floats
+from bjns_core.model.design import Component
+from bjns_core.model.posterior import Floats
 from bjns_core.result import Result
 from bjns_core.simulation.networks import Networks
 

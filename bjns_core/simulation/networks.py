@@ -9,12 +9,12 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import linalg
 
-from bjns_core.design import Component
 from bjns_core.errors import InputError, quoted
-from bjns_core.groups import Factor
 from bjns_core.limits import MAX_FEATURES_FIT
-from bjns_core.posterior import Floats
-from bjns_core.settings import whole_number
+from bjns_core.model.design import Component
+from bjns_core.model.groups import Factor
+from bjns_core.model.posterior import Floats
+from bjns_core.model.settings import whole_number
 
 MIN_FEATURES = 10  # below this, simulation i runs out of empty pairs to rewire to
 _LEAST_EIGENVALUE = 0.1

@@ -12,15 +12,15 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from bjns_core.design import Component
 from bjns_core.errors import InputError
 from bjns_core.fitting import start
 from bjns_core.limits import MAX_SAMPLES_READ, MIN_GROUP_SIZE
-from bjns_core.settings import whole_number
+from bjns_core.model.design import Component
+from bjns_core.model.settings import whole_number
 from bjns_core.simulation.experiment import Experiment
 from bjns_core.simulation.like import plant
 from bjns_core.simulation.scores import found_masks, score
-from bjns_core.work import Monitor, run_all
+from bjns_core.support.work import Monitor, run_all
 
 TARGET = 0.8
 MAX_STRENGTH = 0.9

@@ -10,10 +10,10 @@ import pandas as pd
 from scipy import linalg
 
 from bjns_core.errors import InputError
-from bjns_core.groups import Groups, make_groups
 from bjns_core.limits import MIN_GROUP_SIZE
-from bjns_core.posterior import Floats
-from bjns_core.settings import whole_number
+from bjns_core.model.groups import Groups, make_groups
+from bjns_core.model.posterior import Floats
+from bjns_core.model.settings import whole_number
 from bjns_core.simulation.networks import Networks, make_networks
 
 _TAIL_FREEDOM = 4

@@ -13,13 +13,13 @@ from pathlib import Path
 from typing import BinaryIO
 
 from bjns_core.errors import InputError
-from bjns_core.files import atomic_file, reason
 from bjns_core.limits import MAX_UNPACKED_BYTES
 from bjns_core.result import Result
 from bjns_core.storage.archive import Archive, TooLarge
 from bjns_core.storage.consistency import check_result
 from bjns_core.storage.fields import INTEGER, TEXT, TEXTS, Record, require
 from bjns_core.storage.schema import read_result, write_result
+from bjns_core.support.files import atomic_file, reason
 from bjns_core.version import __version__
 
 FORMAT = "bjns-analysis"

@@ -4,11 +4,11 @@ import json
 
 import numpy as np
 
-from bjns_core.design import make_design
-from bjns_core.findings import Evidence
-from bjns_core.groups import Groups
 from bjns_core.limits import MAX_FEATURES_FIT, MAX_GROUPS, MIN_GROUP_SIZE
-from bjns_core.posterior import ChainState, Posterior, Segment
+from bjns_core.model.design import make_design
+from bjns_core.model.findings import Evidence
+from bjns_core.model.groups import Groups
+from bjns_core.model.posterior import ChainState, Posterior, Segment
 from bjns_core.preparation import Prepared
 from bjns_core.result import Result
 from bjns_core.sampling.arrays import BLOCK, STATE_BITS

@@ -1,15 +1,16 @@
 """What analysis.json holds, field by field. A change here is a change of format: see docs/saved-format.md."""
 
-from bjns_core.design import Design
-from bjns_core.findings import DifferenceTest, Evidence, ShuffleCheck
-from bjns_core.groups import Factor, Groups
-from bjns_core.posterior import Calibration, ChainState, Moments, Posterior, Segment, Trace
-from bjns_core.preparation.outcome import Caution, Prepared, Step
-from bjns_core.preparation.recipe import Recipe
+from bjns_core.model.design import Design
+from bjns_core.model.findings import DifferenceTest, Evidence, ShuffleCheck
+from bjns_core.model.groups import Factor, Groups
+from bjns_core.model.posterior import Calibration, ChainState, Moments, Posterior, Segment, Trace
+from bjns_core.model.prepared import Caution, Prepared, Step
+from bjns_core.model.recipe import Recipe
+from bjns_core.model.screening_step import Screening, ScreeningStep
+from bjns_core.model.selection import Selection
+from bjns_core.model.settings import EdgeCountPrior, Settings
+from bjns_core.model.study import Corrections, Source, Study, TableSummary
 from bjns_core.result import Result
-from bjns_core.screening import Screening, ScreeningStep
-from bjns_core.selection import Selection
-from bjns_core.settings import EdgeCountPrior, Settings
 from bjns_core.storage.archive import Archive
 from bjns_core.storage.fields import (
     FLAG,
@@ -25,7 +26,6 @@ from bjns_core.storage.fields import (
     Record,
     Table,
 )
-from bjns_core.study import Corrections, Source, Study, TableSummary
 
 _MEMBER = "analysis.json"
 _PAIRS, _STATES = Array("<i4"), Array("u1")

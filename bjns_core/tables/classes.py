@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from bjns_core.groups import feature_fact
+from bjns_core.model.groups import feature_fact
 
 UNCLASSIFIED = "Unclassified"
 _COMFORTABLE = 14  # as many classes as there are colours

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from bjns_core.model.verdicts import VERDICTS
 from bjns_core.result import Z_95, Result
 from bjns_core.tables.classes import feature_classes
 from bjns_core.tables.matrices import all_matrices
-from bjns_core.verdicts import VERDICTS
 
 
 def component_table(result: Result) -> pd.DataFrame:

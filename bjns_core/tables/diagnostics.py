@@ -5,7 +5,7 @@ import pandas as pd
 from bjns_core.analysis.convergence import LARGEST_R_HAT, convergence
 from bjns_core.analysis.interchangeable import interchangeable
 from bjns_core.result import Result
-from bjns_core.text import counted
+from bjns_core.support.text import counted
 
 UNSETTLED = 0.1  # Monte Carlo error of an edge's probability
 _MOST_NAMED = 4

@@ -6,7 +6,7 @@ from bjns_core.analysis.differences import judged_pairs
 from bjns_core.analysis.enrichment import enrichment
 from bjns_core.analysis.modules import modules
 from bjns_core.analysis.refit import refit
-from bjns_core.findings import FINDING_LEVEL, DifferenceTest
+from bjns_core.model.findings import FINDING_LEVEL, DifferenceTest
 from bjns_core.result import Result
 from bjns_core.tables.modules import enrichment_columns, module_table
 

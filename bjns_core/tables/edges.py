@@ -4,9 +4,9 @@ from collections.abc import Collection
 
 import pandas as pd
 
+from bjns_core.model.verdicts import DIFFERS
 from bjns_core.result import Result
 from bjns_core.tables.classes import feature_classes
-from bjns_core.verdicts import DIFFERS
 
 HEADINGS = {
     "feature_a": "Feature A",

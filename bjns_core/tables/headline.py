@@ -3,10 +3,10 @@
 import pandas as pd
 
 from bjns_core.analysis.differences.sentences import describe_shuffle, describe_test, describe_total
+from bjns_core.model.verdicts import ALIKE, DIFFERS, LIKELY, REVERSED, UNDECIDED
 from bjns_core.result import Result
+from bjns_core.support.text import counted
 from bjns_core.tables.edges import not_measured
-from bjns_core.text import counted
-from bjns_core.verdicts import ALIKE, DIFFERS, LIKELY, REVERSED, UNDECIDED
 
 _MOST_NAMED = 4
 

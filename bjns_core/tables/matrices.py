@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
-from bjns_core.design import Design
 from bjns_core.errors import InputError, quoted
-from bjns_core.groups import Groups
+from bjns_core.model.design import Design
+from bjns_core.model.groups import Groups
 from bjns_core.result import Result
 from bjns_core.tables.classes import feature_classes
 

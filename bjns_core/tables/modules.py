@@ -5,7 +5,7 @@ import pandas as pd
 
 from bjns_core.analysis.enrichment import terms
 from bjns_core.analysis.modules import module_names
-from bjns_core.findings import FINDING_LEVEL
+from bjns_core.model.findings import FINDING_LEVEL
 from bjns_core.result import Result
 from bjns_core.tables.classes import class_columns
 from bjns_core.tables.hubs import hubs

@@ -4,7 +4,7 @@ import pandas as pd
 
 from bjns_core.result import Result
 from bjns_core.simulation.scores import Scores
-from bjns_core.text import csv_bytes
+from bjns_core.support.text import csv_bytes
 
 _DECIMALS = 6
 

@@ -9,9 +9,9 @@ from bjns_core.analysis.differences.families import node_scores
 from bjns_core.analysis.differences.sentences import describe_test
 from bjns_core.analysis.neighbours import Skeleton
 from bjns_core.analysis.shuffle import shuffle_check, shuffled_counts
-from bjns_core.groups import Factor, make_groups
+from bjns_core.model.groups import Factor, make_groups
 from bjns_core.simulation import simulate
-from bjns_core.work import Monitor
+from bjns_core.support.work import Monitor
 from tests.analysis.studies import PLANTED, SHORT, fitted, found, pairs_in, tables
 from tests.processes import exit_status
 

@@ -10,7 +10,7 @@ from bjns_core.analysis.contrasts import make_contrasts
 from bjns_core.analysis.differences import pooled_skeleton
 from bjns_core.analysis.differences.permutation import Basis, permutation_test
 from bjns_core.analysis.units import Units
-from bjns_core.groups import make_groups
+from bjns_core.model.groups import make_groups
 
 STUDIES = 20
 REPEATED = DESIGNS["repeated, 30 + 10 subjects × 4"]

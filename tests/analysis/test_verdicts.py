@@ -13,7 +13,7 @@ from bjns_core.analysis.units import Units
 from bjns_core.export.methods import methods_paragraph
 from bjns_core.figures.components import component_chart
 from bjns_core.figures.network.maps import network_figures
-from bjns_core.groups import Factor, make_groups
+from bjns_core.model.groups import Factor, make_groups
 from bjns_core.tables.components import component_table, edge_count_table
 from bjns_core.tables.differences import finding_tables
 from bjns_core.tables.headline import findings, headline

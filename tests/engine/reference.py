@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import roots_genlaguerre
 
-from bjns_core.design import make_design
-from bjns_core.groups import make_groups
+from bjns_core.model.design import make_design
+from bjns_core.model.groups import make_groups
+from bjns_core.model.settings import Settings
 from bjns_core.sampling.arrays import PANEL
 from bjns_core.sampling.calibration import uncalibrated
 from bjns_core.sampling.chain import Chain
 from bjns_core.sampling.conditionals import FIXED
 from bjns_core.sampling.target import apply_calibration, make_target, set_contrast
-from bjns_core.settings import Settings
 
 GO_ON = np.zeros(1, np.uint8)
 

@@ -6,10 +6,10 @@ from numba import njit
 from scipy import stats
 from scipy.special import gammaincinv, softmax
 
+from bjns_core.model.settings import Settings
 from bjns_core.sampling import lanes
 from bjns_core.sampling.conditionals import DRAW, MODE
 from bjns_core.sampling.variates import STRIPS, strip_gamma
-from bjns_core.settings import Settings
 from tests.engine.reference import bare_chain, pair_conditional, precisions, step
 
 SURPRISING = 0.001

@@ -1,7 +1,7 @@
 import pytest
 
-from bjns_core.design import make_design
-from bjns_core.groups import Factor, make_groups
+from bjns_core.model.design import make_design
+from bjns_core.model.groups import Factor, make_groups
 from tests.engine.studies import noise
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from numba import njit
 
+from bjns_core.model.settings import EdgeCountPrior, Settings
 from bjns_core.sampling.arrays import BLOCK, empty_scratch
 from bjns_core.sampling.block_move import move_block
 from bjns_core.sampling.blocks import partners_in, pooled_covariance
-from bjns_core.settings import EdgeCountPrior, Settings
 from tests.engine.reference import bare_chain, exact_posterior, normal_slab, published_slab, step
 
 COVARIANCES = np.array(

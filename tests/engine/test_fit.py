@@ -7,7 +7,7 @@ import pytest
 import bjns_core as bjns
 from bjns_core.export.methods import methods_paragraph
 from bjns_core.fitting.truth import true_states
-from bjns_core.groups import make_groups
+from bjns_core.model.groups import make_groups
 from bjns_core.sampling.arrays import MOST_FEATURES, STATE_BITS
 from bjns_core.sampling.calibration import uncalibrated
 from bjns_core.sampling.extremes import without_extremes
@@ -87,7 +87,7 @@ def test_more_pairs_than_a_key_can_hold_are_refused(monkeypatch):
         return ((p - 2) * p + p - 1) << STATE_BITS | 255
 
     assert last_key(MOST_FEATURES) <= np.iinfo(np.int32).max < last_key(MOST_FEATURES + 1)
-    monkeypatch.setattr("bjns_core.groups.MAX_FEATURES_FIT", 5000)
+    monkeypatch.setattr("bjns_core.model.groups.MAX_FEATURES_FIT", 5000)
     with pytest.raises(bjns.InputError, match=r"2,897 features.*at most 2,896"):
         bjns.fit(noise(2, n=5, p=MOST_FEATURES + 1))
 

@@ -7,9 +7,9 @@ import pytest
 
 import bjns_core as bjns
 from benchmarks.pairing import Condition, paired_study, replicate
-from bjns_core.design import make_design
 from bjns_core.export.methods import methods_paragraph
 from bjns_core.fitting import run_longer
+from bjns_core.model.design import make_design
 from bjns_core.sampling.arrays import empty_network
 from bjns_core.sampling.calibration import Calibrator
 from bjns_core.sampling.pairing import contrast_weights

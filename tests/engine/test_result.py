@@ -3,7 +3,7 @@ import pytest
 from scipy import sparse
 
 import bjns_core as bjns
-from bjns_core.selection import Selection, call_edges
+from bjns_core.model.selection import Selection, call_edges
 
 MEMBERSHIP = np.array([[0, 0], [1, 1], [1, 0], [0, 1]], bool)
 CHANCES = [

@@ -12,7 +12,7 @@ from bjns_core.export import drawing
 from bjns_core.export.drawing import Drawing
 from bjns_core.figures.chart import Chart, Panel
 from bjns_core.figures.rendering.to_file import to_files
-from bjns_core.work import Monitor
+from bjns_core.support.work import Monitor
 from tests.processes import wait_until
 
 CHARTS = {name: Chart(name, [Panel([], title=name)]) for name in ("α", "b", "c")}

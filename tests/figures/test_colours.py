@@ -1,9 +1,9 @@
 import pandas as pd
 import pytest
 
-from bjns_core.design import Design
 from bjns_core.figures import colours
-from bjns_core.groups import Factor
+from bjns_core.model.design import Design
+from bjns_core.model.groups import Factor
 from tests.figures.vision import VISIONS, contrast, least_difference
 
 

@@ -18,7 +18,7 @@ from bjns_core.figures.rendering.frame import arrange
 from bjns_core.figures.rendering.placing import bar_ends, handles, pooled, words
 from bjns_core.figures.rendering.to_file import to_file, to_files
 from bjns_core.figures.rendering.to_plotly import to_plotly
-from bjns_core.text import plotly_text
+from bjns_core.support.text import plotly_text
 from tests.figures.gallery import AWKWARD, heatmap_chart, marks_chart
 from tests.figures.lettering import clashes
 

@@ -5,7 +5,16 @@ import pandas as pd
 import pytest
 from markdown_it import MarkdownIt
 
-from bjns_core.text import counted, csv_bytes, file_stem, file_stems, markdown, plotly_text, printable, shortened
+from bjns_core.support.text import (
+    counted,
+    csv_bytes,
+    file_stem,
+    file_stems,
+    markdown,
+    plotly_text,
+    printable,
+    shortened,
+)
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from bjns_core import fit
+from bjns_core.model.study import Study
 from bjns_core.preparation import Recipe, prepare
-from bjns_core.study import Study
 
 
 def raw_study(*, n=80, p=12, seed=0, ids=None, **facts):

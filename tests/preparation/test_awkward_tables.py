@@ -4,8 +4,8 @@ import numpy as np
 
 from bjns_core import InputError
 from bjns_core.figures.preparation import preparation_charts
+from bjns_core.model.recipe import IMPUTATIONS, NORMALISATIONS, TRANSFORMS
 from bjns_core.preparation import Recipe, prepare
-from bjns_core.preparation.recipe import IMPUTATIONS, NORMALISATIONS, TRANSFORMS
 from bjns_core.preparation.suggestions import suggest
 from tests.preparation.studies import raw_study
 

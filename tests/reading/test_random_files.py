@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from bjns_core import InputError, read_study
+from bjns_core.model.study import Corrections
 from bjns_core.reading import describe
 from bjns_core.reading.assembly import read_files
 from bjns_core.reading.files.opening import InputFile
 from bjns_core.reading.roles import survey
-from bjns_core.study import Corrections
 from tests.reading import exports
 from tests.reading.spellings import SPELLINGS, Spelling, save
 

@@ -11,7 +11,7 @@ import bjns_core as bjns
 from bjns_app.state import autosave, jobs
 from bjns_app.state.registry import FORGET_AFTER_SECONDS, GIVE_WAY_AFTER_SECONDS, MOST_KEPT, Registry
 from bjns_app.state.workspace import Workspace
-from bjns_core.work import Monitor
+from bjns_core.support.work import Monitor
 from tests.processes import wait_until
 from tests.storage.analyses import whole_analysis
 

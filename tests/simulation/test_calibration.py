@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.calibration import ABOUT_NINE_TENTHS, Case, Condition, replicate
-from bjns_core.settings import Settings
+from bjns_core.model.settings import Settings
 
 
 def totals(condition, replicates):

@@ -11,16 +11,16 @@ from itertools import count
 
 import pytest
 
-from bjns_core import cluster
 from bjns_core.analysis.differences import differences
 from bjns_core.analysis.shuffle import shuffle_check
-from bjns_core.cluster import connect
 from bjns_core.errors import InputError
 from bjns_core.fitting import fit
-from bjns_core.settings import Settings
+from bjns_core.model.settings import Settings
 from bjns_core.simulation.experiment import paper_experiment
 from bjns_core.simulation.power import Question, power_curve
-from bjns_core.work import run_all
+from bjns_core.support import cluster
+from bjns_core.support.cluster import connect
+from bjns_core.support.work import run_all
 from tests.processes import ROOT, free_port, wait_until
 
 distributed = pytest.importorskip("distributed")

@@ -6,14 +6,14 @@ import pytest
 
 from bjns_core.errors import Cancelled, InputError
 from bjns_core.fitting import fit
-from bjns_core.groups import Factor, make_groups
-from bjns_core.settings import Settings
+from bjns_core.model.groups import Factor, make_groups
+from bjns_core.model.settings import Settings
 from bjns_core.simulation import Networks, draw, make_networks, score, simulate
 from bjns_core.simulation.answers import describe_power, describe_scores
 from bjns_core.simulation.experiment import experiment_like, paper_experiment, run_experiment
 from bjns_core.simulation.like import networks_like, plant
 from bjns_core.simulation.power import PowerCurve, Question, power_curve
-from bjns_core.work import Monitor
+from bjns_core.support.work import Monitor
 
 SHORT = {"chains": 1, "burn_in": 150, "draws": 150}
 

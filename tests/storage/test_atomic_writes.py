@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import bjns_core as bjns
-from bjns_core.files import make_folder, write_file
+from bjns_core.support.files import make_folder, write_file
 from tests.storage.analyses import assert_same, whole_analysis
 
 STALLED_SAVE = """

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import bjns_core as bjns
-from bjns_core.groups import make_groups
+from bjns_core.model.groups import make_groups
 
 TABLE = pd.DataFrame(np.random.default_rng(0).normal(size=(10, 4)))
 

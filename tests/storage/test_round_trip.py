@@ -13,7 +13,7 @@ from scipy.linalg import hadamard
 import bjns_core as bjns
 from bjns_core import storage
 from bjns_core.fitting import run_longer
-from bjns_core.groups import make_groups
+from bjns_core.model.groups import make_groups
 from bjns_core.preparation import Prepared
 from bjns_core.storage import schema
 from bjns_core.storage.fields import Record

@@ -13,16 +13,16 @@ from bjns_core.analysis.differences.permutation import Basis, permutation_test
 from bjns_core.analysis.modules import modules
 from bjns_core.analysis.neighbours import Skeleton
 from bjns_core.analysis.shuffle import check_result
-from bjns_core.blas import one_blas_thread
 from bjns_core.errors import InputError
-from bjns_core.findings import DifferenceTest
 from bjns_core.fitting import fit
-from bjns_core.groups import Groups, make_groups
+from bjns_core.model.findings import DifferenceTest
+from bjns_core.model.groups import Groups, make_groups
+from bjns_core.model.selection import Selection, call_edges
+from bjns_core.model.settings import whole_number
+from bjns_core.model.verdicts import check_margin
 from bjns_core.result import Result
-from bjns_core.selection import Selection, call_edges
-from bjns_core.settings import whole_number
-from bjns_core.verdicts import check_margin
-from bjns_core.work import Monitor, run_all
+from bjns_core.support.blas import one_blas_thread
+from bjns_core.support.work import Monitor, run_all
 
 PERMUTATIONS = 999
 MAX_PERMUTATIONS = 20_000

@@ -14,8 +14,8 @@ from scipy.stats import rankdata
 from bjns_core.analysis.differences.heterogeneity import Singles
 from bjns_core.analysis.neighbours import NOTHING_LEFT, Positions, Skeleton, most_neighbours, regress_out
 from bjns_core.analysis.units import Labels, Units
-from bjns_core.posterior import Floats
-from bjns_core.work import check_cancelled
+from bjns_core.model.posterior import Floats
+from bjns_core.support.work import check_cancelled
 
 STRONG = 0.3  # partial correlation in the pooled network
 FURTHEST_SCORE = 2.0

@@ -14,7 +14,7 @@ from scipy import sparse
 
 from bjns_core.analysis.neighbours import Positions
 from bjns_core.analysis.units import Labels, Units
-from bjns_core.work import check_cancelled
+from bjns_core.support.work import check_cancelled
 
 Singles = NDArray[np.float32]
 _SLAB = 200_000  # pairs × levels × splits at a time, so that the work stays in the cache

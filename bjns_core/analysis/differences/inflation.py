@@ -13,8 +13,8 @@ from bjns_core.analysis.differences.families import Family, sampled_tiles, value
 from bjns_core.analysis.differences.heterogeneity import Singles, Splits, heterogeneity
 from bjns_core.analysis.neighbours import Skeleton
 from bjns_core.analysis.units import Labels, Units
-from bjns_core.posterior import Floats
-from bjns_core.work import Monitor, run_all
+from bjns_core.model.posterior import Floats
+from bjns_core.support.work import Monitor, run_all
 
 REHEARSALS = 12
 

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from bjns_core.analysis.correlation import sum_by_subject
 from bjns_core.analysis.differences.families import winsorised_scores
 from bjns_core.analysis.neighbours import Positions, Skeleton, batches, most_neighbours, regress_out
-from bjns_core.groups import Groups
-from bjns_core.posterior import Floats
-from bjns_core.work import check_cancelled
+from bjns_core.model.groups import Groups
+from bjns_core.model.posterior import Floats
+from bjns_core.support.work import check_cancelled
 
 _MOST_SUBJECTS = 2
 _COLLAPSED = 0.5  # of its size with all subjects

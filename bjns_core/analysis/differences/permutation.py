@@ -20,10 +20,10 @@ from bjns_core.analysis.differences.null import differing_share, omnibus_p, p_va
 from bjns_core.analysis.differences.scores import Scoreboard, score_tile
 from bjns_core.analysis.neighbours import Skeleton
 from bjns_core.analysis.units import Units
-from bjns_core.blas import one_blas_thread
-from bjns_core.findings import FINDING_LEVEL, DifferenceTest, Evidence
-from bjns_core.groups import Groups
-from bjns_core.work import Monitor, run_all
+from bjns_core.model.findings import FINDING_LEVEL, DifferenceTest, Evidence
+from bjns_core.model.groups import Groups
+from bjns_core.support.blas import one_blas_thread
+from bjns_core.support.work import Monitor, run_all
 
 PROMISING_Q = 0.25  # such pairs get a second look, and a row
 REPORTED_OTHERS = 1000  # so many more pairs, those with the highest scores, get a row too

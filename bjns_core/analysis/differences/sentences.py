@@ -5,10 +5,10 @@ import numpy as np
 from bjns_core.analysis.differences.families import FURTHEST_SCORE, STRONG
 from bjns_core.analysis.differences.inflation import REHEARSALS
 from bjns_core.analysis.shuffle import shuffled_counts
-from bjns_core.findings import FINDING_LEVEL, DifferenceTest
+from bjns_core.model.findings import FINDING_LEVEL, DifferenceTest
+from bjns_core.model.verdicts import ALIKE, DIFFERS
 from bjns_core.result import Result
-from bjns_core.text import counted
-from bjns_core.verdicts import ALIKE, DIFFERS
+from bjns_core.support.text import counted
 
 _BAR = f"q ≤ {FINDING_LEVEL:g}"
 _METHOD = (

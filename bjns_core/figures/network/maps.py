@@ -22,11 +22,11 @@ from bjns_core.figures.network.marks import (
 )
 from bjns_core.figures.network.names import names_map
 from bjns_core.figures.network.scene import MAP_HEIGHT, MAP_WIDTH, Scene
+from bjns_core.model.verdicts import DIFFERS, REVERSED
 from bjns_core.result import Result
+from bjns_core.support.text import counted, shortened
 from bjns_core.tables.hubs import hubs
 from bjns_core.tables.nodes import ties
-from bjns_core.text import counted, shortened
-from bjns_core.verdicts import DIFFERS, REVERSED
 
 _LONGEST_NAME = 30
 _FEW_EDGES = 150

@@ -8,7 +8,7 @@ import pandas as pd
 
 from bjns_core.figures.chart import Dash, LegendEntry, Points, Segments
 from bjns_core.figures.colours import MUTED, NEGATIVE, POSITIVE
-from bjns_core.verdicts import DIFFERS
+from bjns_core.model.verdicts import DIFFERS
 
 _MOST_CLICKABLE_EDGES = 2500
 # Of a map's area, the share that its edges may cover before each further one is drawn paler.

@@ -19,8 +19,8 @@ from bjns_core.figures.network.marks import (
 )
 from bjns_core.figures.network.scene import MAP_WIDTH, Scene
 from bjns_core.figures.rendering.lettering import text_width
+from bjns_core.support.text import counted, shortened
 from bjns_core.tables.hubs import hubs
-from bjns_core.text import counted, shortened
 
 _WIDTH = MAP_WIDTH - 20
 _HEIGHTS = (240, 1080)  # the tallest fills a journal's page

@@ -9,8 +9,8 @@ from bjns_core.figures.chart import Axis, Chart, Labels, LegendEntry, Mark, Pane
 from bjns_core.figures.colours import INK, MUTED
 from bjns_core.figures.network.marks import edge_marks, node_marks, placed_edges, sign_legend, width_legend
 from bjns_core.figures.network.scene import Scene
+from bjns_core.support.text import counted, shortened
 from bjns_core.tables.nodes import edges_at
-from bjns_core.text import counted, shortened
 
 _MOST_NEIGHBOURS = 36
 _ROW = 19

@@ -14,7 +14,7 @@ from bjns_core.figures.colours import LIGHT
 from bjns_core.figures.rendering.frame import Cell
 from bjns_core.figures.rendering.placing import bar_ends, each, pooled, words
 from bjns_core.figures.rendering.scales import position
-from bjns_core.text import printable
+from bjns_core.support.text import printable
 
 POINTS_PER_PIXEL = 0.56  # so that 12 px text prints at about 7 pt, as journals ask
 MARKERS = {"circle": "o", "square": "s", "diamond": "D", "triangle": "^", "ring": "o", "cross": "X"}

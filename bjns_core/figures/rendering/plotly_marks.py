@@ -23,7 +23,7 @@ from bjns_core.figures.colours import Theme
 from bjns_core.figures.rendering.frame import Cell
 from bjns_core.figures.rendering.placing import bar_ends, each, handles, pooled, words
 from bjns_core.figures.rendering.scales import position
-from bjns_core.text import plotly_text
+from bjns_core.support.text import plotly_text
 
 Trace = dict[str, Any]
 

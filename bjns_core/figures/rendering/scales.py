@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from bjns_core.figures.chart import Axis, Band, Bars, Heatmap, Mark, Numbers, Panel, Rule, Segments
-from bjns_core.text import superscript
+from bjns_core.support.text import superscript
 
 Span = tuple[float, float]
 Ticks = list[tuple[float, str]]

@@ -22,7 +22,7 @@ from bjns_core.figures.colours import LIGHT
 from bjns_core.figures.rendering.frame import COLOUR_BAR, LEGEND_KEY, PAD, Cell, Frame, arrange
 from bjns_core.figures.rendering.lettering import FONT, SIZE, TICK_SIZE, TITLE_SIZE, clipped, text_height, wrapped
 from bjns_core.figures.rendering.matplotlib_marks import DASHES, MARKERS, POINTS_PER_PIXEL, draw, stroke
-from bjns_core.text import printable
+from bjns_core.support.text import printable
 
 FORMATS = {"svg": "image/svg+xml", "pdf": "application/pdf", "png": "image/png"}
 WIDTHS_MM = {"One column": 89, "One and a half columns": 136, "Two columns": 183}

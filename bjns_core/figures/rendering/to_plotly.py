@@ -9,7 +9,7 @@ from bjns_core.figures.colours import LIGHT, Theme
 from bjns_core.figures.rendering.frame import Cell, Frame, Ruler, arrange
 from bjns_core.figures.rendering.lettering import SIZE, TICK_SIZE, TITLE_SIZE, text_height, wrapped
 from bjns_core.figures.rendering.plotly_marks import legend_trace, traces
-from bjns_core.text import plotly_text
+from bjns_core.support.text import plotly_text
 
 SCREEN_WIDTH = 1100
 PLOTLY_CONFIG = {

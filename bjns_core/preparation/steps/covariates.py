@@ -10,13 +10,13 @@ from scipy.linalg import block_diag, orth
 
 from bjns_core.errors import InputError, quoted
 from bjns_core.limits import MIN_GROUP_SIZE
+from bjns_core.model.prepared import Step
+from bjns_core.model.recipe import Recipe
 from bjns_core.preparation.levels import relabelled
 from bjns_core.preparation.measurements import Values
 from bjns_core.preparation.metadata import as_numbers, stated, words
-from bjns_core.preparation.outcome import Step
-from bjns_core.preparation.recipe import Recipe
 from bjns_core.preparation.steps.grouping import Grouping
-from bjns_core.text import counted
+from bjns_core.support.text import counted
 
 BATCH_WORDS = {"batch", "plate", "site", "centre", "center", "cohort", "instrument", "operator", "cage", "litter"}
 _MEASURE_WORDS = {"order", "position", "size", "distance"}

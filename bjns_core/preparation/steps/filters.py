@@ -7,14 +7,14 @@ import pandas as pd
 
 from bjns_core.errors import InputError, quoted
 from bjns_core.limits import MAX_FEATURES_FIT
+from bjns_core.model.prepared import Refusal, Step
+from bjns_core.model.recipe import Recipe
+from bjns_core.model.study import Study
 from bjns_core.preparation.measurements import Flags, Measurements, Positions, Values
 from bjns_core.preparation.metadata import fact, in_natural_order
-from bjns_core.preparation.outcome import Refusal, Step
-from bjns_core.preparation.recipe import Recipe
 from bjns_core.preparation.steps.grouping import Grouping
 from bjns_core.preparation.steps.transforms import on_log_scale
-from bjns_core.study import Study
-from bjns_core.text import counted
+from bjns_core.support.text import counted
 
 _OFFERED_TOP = 500
 _MOST_PREFILLED = 2 / 3  # of a group; whoever filled the table has had their say on fewer

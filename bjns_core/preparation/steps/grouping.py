@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bjns_core.design import level_name
 from bjns_core.errors import InputError, quoted
-from bjns_core.groups import Factor
 from bjns_core.limits import MAX_GROUPS, MIN_GROUP_SIZE
+from bjns_core.model.design import level_name
+from bjns_core.model.groups import Factor
+from bjns_core.model.prepared import Refusal
+from bjns_core.model.recipe import Recipe
+from bjns_core.model.study import Study
 from bjns_core.preparation.levels import level_names, relabelled, with_level_names
 from bjns_core.preparation.metadata import fact, is_numeric
-from bjns_core.preparation.outcome import Refusal
 from bjns_core.preparation.qc import qc_reasons
-from bjns_core.preparation.recipe import Recipe
-from bjns_core.study import Study
-from bjns_core.text import counted
+from bjns_core.support.text import counted
 
 
 @dataclass(frozen=True, eq=False)

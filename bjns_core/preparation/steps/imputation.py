@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from bjns_core.model.prepared import Step
 from bjns_core.preparation.gaps.filling import fill_gaps
 from bjns_core.preparation.measurements import Flags, Values
-from bjns_core.preparation.outcome import Step
 from bjns_core.preparation.steps.covariates import Adjustment
 from bjns_core.preparation.steps.transforms import antilogarithm, on_log_scale
-from bjns_core.text import counted
+from bjns_core.support.text import counted
 
 _NEIGHBOURS = 5
 _NEARLY_ALL = 0.95

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from bjns_core.errors import InputError, quoted
+from bjns_core.model.prepared import Step
 from bjns_core.preparation.measurements import Measurements, Positions, Values
-from bjns_core.preparation.outcome import Step
 from bjns_core.preparation.steps.filters import Filtered
 from bjns_core.preparation.steps.imputation import detection_floor
-from bjns_core.text import counted
+from bjns_core.support.text import counted
 
 _BY = {
     "median": "median",

@@ -3,10 +3,10 @@
 import pandas as pd
 
 from bjns_core.errors import InputError
+from bjns_core.model.recipe import Recipe
 from bjns_core.preparation.copies import near_copies
 from bjns_core.preparation.levels import relabelled
 from bjns_core.preparation.metadata import stated
-from bjns_core.preparation.recipe import Recipe
 from bjns_core.preparation.steps.covariates import centred_in_groups
 from bjns_core.preparation.steps.grouping import Grouping
 

@@ -5,10 +5,10 @@ import pandas as pd
 from scipy.special import ndtri
 
 from bjns_core.errors import quoted
+from bjns_core.model.prepared import Step
 from bjns_core.preparation.measurements import Flags, Values
-from bjns_core.preparation.outcome import Step
 from bjns_core.preparation.steps.grouping import Grouping
-from bjns_core.text import counted
+from bjns_core.support.text import counted
 
 
 def transform(

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from bjns_core.preparation.outcome import Caution
+from bjns_core.model.prepared import Caution
 from bjns_core.preparation.warnings.columns import column_cautions
 from bjns_core.preparation.warnings.covariates import covariate_cautions
 from bjns_core.preparation.warnings.dilution import dilution_cautions

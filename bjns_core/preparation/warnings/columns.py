@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from bjns_core.errors import InputError, quoted
+from bjns_core.model.prepared import Caution
+from bjns_core.model.recipe import Recipe
 from bjns_core.preparation.metadata import words
-from bjns_core.preparation.outcome import Caution
-from bjns_core.preparation.recipe import Recipe
 from bjns_core.preparation.steps.covariates import (
     AFFORDABLE,
     Adjustment,
@@ -21,7 +21,7 @@ from bjns_core.preparation.steps.covariates import (
 from bjns_core.preparation.warnings.covariates import confounded_batch, follows_groups
 from bjns_core.preparation.warnings.effects import Effect, Residuals
 from bjns_core.preparation.warnings.examined import Examined
-from bjns_core.text import counted
+from bjns_core.support.text import counted
 
 _CAUSES = {"order", "injection", "run", "position", "age", "day", "date", "time", "lot", "dose"}  # never consequences
 _FEW_NUMBERS = 12  # so few different numbers may be labels

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import fdtrc
 
-from bjns_core.preparation.outcome import Caution
+from bjns_core.model.prepared import Caution
 from bjns_core.preparation.steps.covariates import AFFORDABLE, Adjustment, Covariate, adjustment_for, centred_in_groups
 from bjns_core.preparation.steps.grouping import Grouping
 from bjns_core.preparation.warnings.effects import Residuals

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from bjns_core.errors import quoted
+from bjns_core.model.prepared import Caution
 from bjns_core.preparation.measurements import Positions
-from bjns_core.preparation.outcome import Caution
 from bjns_core.preparation.steps.covariates import centred_in_groups
 from bjns_core.preparation.warnings.dependence import constant_total
 from bjns_core.preparation.warnings.examined import Examined

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from bjns_core.model.prepared import Prepared
 from bjns_core.preparation.copies import near_copies
 from bjns_core.preparation.measurements import Measurements, Positions, Values
-from bjns_core.preparation.outcome import Prepared
 from bjns_core.preparation.steps.covariates import Adjustment
 from bjns_core.preparation.steps.grouping import Grouping
 from bjns_core.preparation.suggestions import subject_column

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from bjns_core.errors import quoted
+from bjns_core.model.prepared import Caution
 from bjns_core.preparation.gaps.constants import find_constants
-from bjns_core.preparation.outcome import Caution
 from bjns_core.preparation.warnings.examined import Examined
-from bjns_core.text import counted
+from bjns_core.support.text import counted
 
 _FEW_CONSTANTS = 0.005  # of the values
 _FAR_BELOW = -3.0  # standard deviations

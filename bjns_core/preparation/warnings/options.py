@@ -2,8 +2,8 @@
 
 import shlex
 
-from bjns_core.preparation.outcome import Caution
-from bjns_core.preparation.recipe import Recipe
+from bjns_core.model.prepared import Caution
+from bjns_core.model.recipe import Recipe
 
 _REPEATED = {
     "covariates": "--covariate",

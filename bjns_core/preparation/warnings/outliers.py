@@ -9,12 +9,12 @@ from scipy.special import chdtrc, chdtri, comb, ndtri, stdtr, stdtrit
 
 from bjns_core.errors import quoted
 from bjns_core.limits import MIN_GROUP_SIZE
+from bjns_core.model.prepared import Caution, Prepared
 from bjns_core.preparation.measurements import Flags, Values
-from bjns_core.preparation.outcome import Caution, Prepared
 from bjns_core.preparation.warnings.dilution import common_correlation
 from bjns_core.preparation.warnings.effects import independent_features
 from bjns_core.preparation.warnings.examined import MAD_TO_SD, Examined, robust_scores, robust_spread, winsorised_scores
-from bjns_core.text import counted
+from bjns_core.support.text import counted
 
 _CHANCE = 0.003  # that a sound table has any value or sample so far out
 _EFFICIENCY = 0.7  # of the robust spread, as a share of the degrees of freedom

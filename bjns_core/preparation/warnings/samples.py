@@ -8,13 +8,13 @@ import pandas as pd
 
 from bjns_core.errors import quoted
 from bjns_core.limits import MIN_GROUP_SIZE
+from bjns_core.model.prepared import Caution, Prepared
 from bjns_core.preparation.metadata import fact, stated, words
-from bjns_core.preparation.outcome import Caution, Prepared
 from bjns_core.preparation.steps.grouping import Grouping
 from bjns_core.preparation.steps.subjects import split_ids
 from bjns_core.preparation.suggestions import SEX_WORDS
 from bjns_core.preparation.warnings.examined import Examined
-from bjns_core.text import counted
+from bjns_core.support.text import counted
 
 _SMALL_GROUP = 30  # below this even a partial correlation of 0.5 is hard to tell from chance among many pairs
 _FEATURES_PER_SAMPLE = 5

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bjns_core.errors import quoted
+from bjns_core.model.study import SAMPLES_IN_ROWS, Corrections
 from bjns_core.reading.detection import vocabulary as words
 from bjns_core.reading.detection.header import (
     body_rows,
@@ -43,7 +44,6 @@ from bjns_core.reading.files.cells import NUMBER
 from bjns_core.reading.files.grid import Grid, Positions
 from bjns_core.reading.matching import loose_key
 from bjns_core.reading.metadata import Entries, Facts, distinct_share, is_counter
-from bjns_core.study import SAMPLES_IN_ROWS, Corrections
 
 PLAIN, R_TABLE = "plain table", "R table"
 Titles = dict[int, str]  # of the columns in use

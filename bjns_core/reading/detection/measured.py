@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from bjns_core.model.study import Corrections
 from bjns_core.reading.detection import vocabulary as words
 from bjns_core.reading.files.cells import NUMBER, TEXT, Kinds
-from bjns_core.study import Corrections
 
 Mask = NDArray[np.bool_]
 _SHORT_RUN = 12  # numeric facts come a few at a time

@@ -9,13 +9,13 @@ from pathlib import Path
 
 from bjns_core.errors import InputError
 from bjns_core.limits import MAX_FILE_BYTES
+from bjns_core.model.study import Corrections
 from bjns_core.reading.files import workbook
 from bjns_core.reading.files.decoding import decode
 from bjns_core.reading.files.delimited import split_text
 from bjns_core.reading.files.grid import Grid, Origin, make_grid
 from bjns_core.reading.files.mwtab_json import json_rows
 from bjns_core.reading.files.size import check_file
-from bjns_core.study import Corrections
 
 _GZIP = b"\x1f\x8b"
 

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from bjns_core.errors import quoted
+from bjns_core.model.study import SAMPLES_IN_ROWS
 from bjns_core.reading.detection.layout import (
     Layout,
     Remarks,
@@ -19,7 +20,6 @@ from bjns_core.reading.detection.vocabulary import is_sample_fact, title_key
 from bjns_core.reading.files.cells import NUMBER, TEXT
 from bjns_core.reading.files.grid import Grid, Positions
 from bjns_core.reading.metadata import Entries, distinct_share
-from bjns_core.study import SAMPLES_IN_ROWS
 
 _LIMIT = re.compile(r"(Class|LOD|LLOQ|ULOQ|OP)\b")
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from bjns_core.errors import InputError
-from bjns_core.groups import Groups
-from bjns_core.preparation.recipe import Recipe
-from bjns_core.study import Study
+from bjns_core.model.groups import Groups
+from bjns_core.model.recipe import Recipe
+from bjns_core.model.study import Study
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bjns_core.design import Component, Design
 from bjns_core.errors import InputError
-from bjns_core.findings import FINDING_LEVEL, Evidence
-from bjns_core.posterior import Floats
+from bjns_core.model.design import Component, Design
+from bjns_core.model.findings import FINDING_LEVEL, Evidence
+from bjns_core.model.posterior import Floats
 
 DIFFERS, ALIKE, UNDECIDED = VERDICTS = ("differs", "alike", "undecided")
 REVERSED, PERHAPS_REVERSED = "reversed", "perhaps reversed"

@@ -4,7 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 from numbers import Integral, Real
 
 from bjns_core.errors import InputError, quoted
-from bjns_core.text import as_texts
+from bjns_core.support.text import as_texts
 
 NORMALISATIONS = {
     "none": "None",

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bjns_core.errors import InputError, quoted
-from bjns_core.groups import Factor, Groups
 from bjns_core.limits import MAX_COMPONENTS, MAX_GROUPS
-from bjns_core.text import as_texts, superscript
+from bjns_core.model.groups import Factor, Groups
+from bjns_core.support.text import as_texts, superscript
 
 Component = tuple[int, ...]
 """The positions of a component's groups, ascending."""

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from bjns_core.design import Component
 from bjns_core.errors import InputError
+from bjns_core.model.design import Component
 
 
 @dataclass(frozen=True)

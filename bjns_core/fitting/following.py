@@ -3,7 +3,7 @@
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from bjns_core.work import Monitor, check_cancelled
+from bjns_core.support.work import Monitor, check_cancelled
 
 if TYPE_CHECKING:
     from bjns_core.fitting import Run

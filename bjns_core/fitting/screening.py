@@ -10,15 +10,15 @@ from math import ceil
 import networkx as nx
 import numpy as np
 
-from bjns_core.design import Component, Design, make_design, preset_components
 from bjns_core.errors import InputError
 from bjns_core.fitting.run import Run
-from bjns_core.groups import Factor, Groups
 from bjns_core.limits import MAX_COMPONENTS
+from bjns_core.model.design import Component, Design, make_design, preset_components
+from bjns_core.model.groups import Factor, Groups
+from bjns_core.model.screening_step import Screening, ScreeningStep
+from bjns_core.model.settings import Settings
 from bjns_core.result import Result
-from bjns_core.screening import Screening, ScreeningStep
-from bjns_core.settings import Settings
-from bjns_core.work import Monitor, run_all
+from bjns_core.support.work import Monitor, run_all
 
 _FAR_FEWER = 0.15  # of the edges of the pair that shares most
 _NEAR_EMPTY = 0.1  # of the edges of the largest component that is not shared by all

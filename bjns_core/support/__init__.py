@@ -1,0 +1,1 @@
+"""What every step may use: text, files, threads and memory."""
