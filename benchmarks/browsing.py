@@ -9,7 +9,7 @@ from statistics import median
 import bjns_core as bjns
 from benchmarks.ibd import read_ibd
 from bjns_core.preparation import Prepared
-from tests.browser.harness import App, session
+from tests.pages.harness import App, session
 
 SHORT_FIT = {"chains": 1, "burn_in": 60, "draws": 60}
 

@@ -15,7 +15,7 @@ import bjns_core as bjns
 from benchmarks.browsing import SHORT_FIT, median_seconds, prepared_ibd, redrawn, seconds_until
 from benchmarks.markdown import table
 from benchmarks.measuring import HEADER, existing_folder, timed
-from tests.browser.harness import App
+from tests.pages.harness import App
 
 
 def export_seconds(result: bjns.Result) -> tuple[float, int, float]:

@@ -22,7 +22,7 @@ from playwright.sync_api import expect
 
 from benchmarks.markdown import table
 from bjns_core.limits import MAX_FEATURES_FIT, MAX_GROUPS, MAX_UNPACKED_BYTES
-from tests.browser.harness import session
+from tests.pages.harness import session
 
 CAP_BYTES = 4 * 1024**3
 RUNS = 20

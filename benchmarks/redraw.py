@@ -15,7 +15,7 @@ from benchmarks.markdown import table
 from benchmarks.measuring import HEADER, existing_folder, timed
 from bjns_core.figures.network.layout import network_layout
 from bjns_core.simulation import simulate
-from tests.browser.harness import App
+from tests.pages.harness import App
 
 
 def seconds_to_redraw(app: App, act: Callable[[], None]) -> float:

@@ -17,7 +17,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from tests.browser.harness import APP, App, Server, chromium
+from tests.pages.harness import APP, App, Server, chromium
 from tests.processes import ROOT
 
 PAGES = ("components", "networks", "differences", "export", "simulate")

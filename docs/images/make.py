@@ -9,7 +9,7 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.browser.harness import App, session
+from tests.pages.harness import App, session
 
 HERE = Path(__file__).parent
 _WIDTH = 1366

@@ -12,7 +12,7 @@ from bjns_core.sampling.arrays import MOST_FEATURES, STATE_BITS
 from bjns_core.sampling.calibration import uncalibrated
 from bjns_core.sampling.extremes import without_extremes
 from bjns_core.simulation import score, simulate
-from tests.engine.studies import SHORT, assert_same_draws, noise, with_triplets
+from tests.sampling.studies import SHORT, assert_same_draws, noise, with_triplets
 
 
 def test_the_networks_are_recovered(study, result):

@@ -13,7 +13,7 @@ from bjns_core.model.design import make_design
 from bjns_core.sampling.arrays import empty_network
 from bjns_core.sampling.calibration import Calibrator
 from bjns_core.sampling.pairing import contrast_weights
-from tests.engine.studies import SHORT, assert_same_draws, with_triplets
+from tests.sampling.studies import SHORT, assert_same_draws, with_triplets
 
 
 def fitted(condition, *, linked=True):

@@ -1,6 +1,6 @@
 """A dashboard on loopback and a Chromium to drive it. Also takes screenshots:
 
-python -m tests.browser.harness components networks --result analysis.bjns --out shots [--dark]
+python -m tests.pages.harness components networks --result analysis.bjns --out shots [--dark]
 """
 
 import argparse

@@ -8,7 +8,7 @@ from bjns_core.model.settings import EdgeCountPrior, Settings
 from bjns_core.sampling.arrays import BLOCK, empty_scratch
 from bjns_core.sampling.block_move import move_block
 from bjns_core.sampling.blocks import partners_in, pooled_covariance
-from tests.engine.reference import bare_chain, exact_posterior, normal_slab, published_slab, step
+from tests.sampling.reference import bare_chain, exact_posterior, normal_slab, published_slab, step
 
 COVARIANCES = np.array(
     [

@@ -2,7 +2,7 @@ import pytest
 
 import bjns_core as bjns
 from bjns_core.simulation import score, simulate
-from tests.engine.studies import SHORT, noise
+from tests.sampling.studies import SHORT, noise
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,7 @@ import bjns_core as bjns
 from bjns_core.analysis.convergence import convergence
 from bjns_core.analysis.interchangeable import interchangeable
 from bjns_core.fitting import run_longer
-from tests.engine.studies import noise
+from tests.sampling.studies import noise
 
 SHARED, FIRST_ONLY, SECOND_ONLY = 1, 2, 3
 

@@ -4,8 +4,8 @@ import pandas as pd
 from playwright.sync_api import expect
 
 import bjns_core as bjns
-from tests.browser.harness import chart
 from tests.export.studies import AWKWARD_CLASSES, AWKWARD_GROUPS, AWKWARD_NAMES, awkward_result, empty_result
+from tests.pages.harness import chart
 from tests.processes import wait_until
 
 

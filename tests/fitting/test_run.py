@@ -8,8 +8,8 @@ import pytest
 
 import bjns_core as bjns
 from bjns_core.fitting import estimate, run_longer
-from tests.engine.studies import SHORT, assert_same_draws, with_triplets
 from tests.processes import PATIENCE_SECONDS, wait_until
+from tests.sampling.studies import SHORT, assert_same_draws, with_triplets
 
 ENDLESS = 2_000_000
 

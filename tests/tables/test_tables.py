@@ -19,9 +19,14 @@ from bjns_core.tables.components import component_table, edge_count_table
 from bjns_core.tables.diagnostics import diagnostic_notes, interchangeable_table
 from bjns_core.tables.edges import edge_table, filter_edges
 from bjns_core.tables.headline import findings, headline
-from tests.export.studies import AWKWARD_CLASSES, AWKWARD_GROUPS, AWKWARD_NAMES, chained, empty_result
+from tests.export.studies import AWKWARD_CLASSES, AWKWARD_GROUPS, AWKWARD_NAMES, awkward_result, chained, empty_result
 from tests.figures.lettering import clashes
 from tests.storage.analyses import whole_analysis
+
+
+@pytest.fixture(scope="module")
+def result(tmp_path_factory):
+    return awkward_result(tmp_path_factory.mktemp("study"))
 
 
 @cache

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 import bjns_core as bjns
 from bjns_core.figures.network.marks import click_key
-from tests.browser.harness import chart
+from tests.pages.harness import chart
 from tests.processes import wait_until
 
 FIND_MARK = """([plot], key) => {

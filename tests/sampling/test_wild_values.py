@@ -7,7 +7,7 @@ import pytest
 import bjns_core as bjns
 from bjns_core.sampling.wild_values import without_wild_values
 from bjns_core.simulation import score, simulate
-from tests.engine.studies import SHORT, noise
+from tests.sampling.studies import SHORT, noise
 
 
 def changed(values):

@@ -7,7 +7,7 @@ import pytest
 import bjns_core as bjns
 from bjns_core.example import load_example
 from bjns_core.fitting import warm_up
-from tests.browser.harness import App, Server, chromium, find_chromium
+from tests.pages.harness import App, Server, chromium, find_chromium
 
 
 @pytest.fixture(scope="session")

@@ -10,7 +10,7 @@ from bjns_core.model.settings import Settings
 from bjns_core.sampling import lanes
 from bjns_core.sampling.conditionals import DRAW, MODE
 from bjns_core.sampling.variates import STRIPS, strip_gamma
-from tests.engine.reference import bare_chain, pair_conditional, precisions, step
+from tests.sampling.reference import bare_chain, pair_conditional, precisions, step
 
 SURPRISING = 0.001
 

@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 import bjns_core as bjns
-from tests.browser.harness import chart
+from tests.pages.harness import chart
 from tests.storage.analyses import whole_analysis
 
 

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from bjns_core import storage
-from tests.browser.harness import Server
+from tests.pages.harness import Server
 from tests.preparation.studies import raw_study
 from tests.processes import PATIENCE_SECONDS, ROOT
 from tests.storage.analyses import whole_analysis

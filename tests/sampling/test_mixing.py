@@ -5,7 +5,7 @@ import bjns_core as bjns
 from bjns_core.analysis.interchangeable import interchangeable
 from bjns_core.sampling import sampler
 from bjns_core.simulation import simulate
-from tests.engine.studies import with_triplets
+from tests.sampling.studies import with_triplets
 
 
 def test_the_monte_carlo_error_is_the_spread_between_seeds(study, result):

@@ -2,7 +2,7 @@ import pytest
 
 from bjns_core.model.design import make_design
 from bjns_core.model.groups import Factor, make_groups
-from tests.engine.studies import noise
+from tests.sampling.studies import noise
 
 
 def crossed(*cells):
