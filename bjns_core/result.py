@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 
 from bjns_core.model.design import Design
 from bjns_core.model.groups import Groups
-from bjns_core.model.posterior import Floats, Posterior
+from bjns_core.model.posterior import Posterior
 from bjns_core.model.screening_step import Screening
 from bjns_core.model.selection import Calls, Selection, call_edges
 from bjns_core.model.settings import Settings
 from bjns_core.model.verdicts import DEFAULT_MARGIN, REVERSED, judge, reversals
+from bjns_core.support.arrays import Floats
 
 if TYPE_CHECKING:
     import networkx as nx

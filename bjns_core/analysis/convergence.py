@@ -7,9 +7,10 @@ import pandas as pd
 from arviz_stats.base import array_stats
 from numpy.typing import NDArray
 
-from bjns_core.model.posterior import Floats, Posterior, Segment
+from bjns_core.model.posterior import Posterior, Segment
 from bjns_core.model.selection import LEAST_PRESENCE, call_edges
 from bjns_core.result import Result
+from bjns_core.support.arrays import Floats
 from bjns_core.support.text import counted
 
 LARGEST_R_HAT = 1.1

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 from scipy.special import stdtrit
 
-from bjns_core.analysis.neighbours import NOTHING_LEFT, Positions
-from bjns_core.model.posterior import Floats
+from bjns_core.analysis.neighbours import NOTHING_LEFT
+from bjns_core.support.arrays import Floats, Positions
 
 _ALMOST_ONE = 1 - 1e-9
 _UNKNOWN = 1e3  # an error of Fisher's z that gives the interval −1 to 1

@@ -5,13 +5,11 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
-from bjns_core.model.posterior import Floats
 from bjns_core.result import Result
+from bjns_core.support.arrays import Floats, Positions
 
-Positions = NDArray[np.intp]
 NOTHING_LEFT = 1e-5  # a residual this small is rounding: the neighbours determine the feature
 SURE, SIZEABLE = 0.9, 0.2  # an edge's probability, and its partial correlation
 NOBODY = -1  # pads a row of neighbours

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from bjns_core.analysis.correlation import Correlations
-from bjns_core.analysis.neighbours import Positions, Skeleton, batches, count_neighbours, most_neighbours, regress_out
+from bjns_core.analysis.neighbours import Skeleton, batches, count_neighbours, most_neighbours, regress_out
 from bjns_core.result import Result
+from bjns_core.support.arrays import Positions
 from bjns_core.support.blas import one_blas_thread
 
 

@@ -54,7 +54,7 @@ def shuffle_check(
     monitor: Monitor | None = None,
 ) -> ShuffleCheck:
     """The outcome that `with_shuffle_check` keeps, with its progress reported."""
-    check_result(result)
+    require_result(result)
     shuffles, seed = check_shuffles(shuffles), whole_number("seed", seed, least=0)
     settings = replace(result.settings, threads=threads)
     refit = partial(_fit_shuffled, groups=result.groups, design=result.design, settings=settings, seed=seed)
@@ -72,7 +72,7 @@ def shuffle_check(
     return ShuffleCheck(shuffles=shuffles, seed=seed, chances=pd.concat(chances, ignore_index=True))
 
 
-def check_result(result: object) -> None:
+def require_result(result: object) -> None:
     if not isinstance(result, Result):
         raise InputError(f"A {type(result).__name__} cannot be tested. Give what `fit` or `load` returns.")
 

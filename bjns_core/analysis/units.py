@@ -10,9 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from bjns_core.analysis.contrasts import Contrast
-from bjns_core.analysis.neighbours import Positions
 from bjns_core.model.groups import Groups
-from bjns_core.model.posterior import Floats
+from bjns_core.support.arrays import Floats, Positions
 from bjns_core.support.text import counted
 
 Labels = NDArray[np.int8]

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-Floats = NDArray[np.float64]
+from bjns_core.support.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

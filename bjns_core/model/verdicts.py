@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from bjns_core.errors import InputError
 from bjns_core.model.design import Component, Design
 from bjns_core.model.findings import FINDING_LEVEL, Evidence
-from bjns_core.model.posterior import Floats
+from bjns_core.support.arrays import Floats
 
 DIFFERS, ALIKE, UNDECIDED = VERDICTS = ("differs", "alike", "undecided")
 REVERSED, PERHAPS_REVERSED = "reversed", "perhaps reversed"

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from bjns_core.preparation.measurements import Positions, Values
+from bjns_core.support.arrays import Floats, Positions
 
 _REFERENCES = (8, 20)  # this neighbour is taken to be no copy; the second is tried for larger sets
 _FEATURES_JUDGED = 400
@@ -22,7 +22,7 @@ _LINKED = 0.15  # samples expected so close by chance
 _ROWS_AT_ONCE = 500
 
 
-def near_copies(scores: Values) -> Positions | None:
+def near_copies(scores: Floats) -> Positions | None:
     """A number for each sample that its copies share; None unless many have one.
 
     `scores` are standardised, and in the order of the ids.
@@ -43,7 +43,7 @@ def near_copies(scores: Values) -> Positions | None:
     return None
 
 
-def _beyond_chance(closest: Values) -> bool:
+def _beyond_chance(closest: Floats) -> bool:
     """Chance alone puts the nearest neighbour of n · x samples where x are expected, and does so in pairs."""
     n = len(closest)
     return any(
@@ -52,7 +52,7 @@ def _beyond_chance(closest: Values) -> bool:
     )
 
 
-def _expected_so_close(logs: Values, neighbours: Positions, reference: int, p: int) -> Values:
+def _expected_so_close(logs: Floats, neighbours: Positions, reference: int, p: int) -> Floats:
     """For each of a sample's neighbours before the reference. `logs` are those of the distances."""
     # Levina and Bickel's estimate: the log distance grows by 1 / (D k) from the k-th neighbour to the next.
     growth = np.diff(logs[:, reference - 1 : 2 * reference], axis=1) * np.arange(reference, 2 * reference)
@@ -62,7 +62,7 @@ def _expected_so_close(logs: Values, neighbours: Positions, reference: int, p: i
     return reference * np.exp(dimension * np.minimum(logs[:, : reference - 1] - radius, 0))
 
 
-def _nearest(scores: Values, count: int) -> tuple[Positions, Values, float]:
+def _nearest(scores: Floats, count: int) -> tuple[Positions, Floats, float]:
     """Each sample's nearest others, their squared distances, and the usual squared distance."""
     lengths = (scores**2).sum(axis=1)
     neighbours, squares = [], []

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bjns_core.errors import InputError, quoted
 from bjns_core.model.recipe import Recipe
@@ -12,10 +11,7 @@ from bjns_core.model.study import Study
 from bjns_core.preparation.scale import looks_logged
 from bjns_core.preparation.steps.grouping import Grouping
 from bjns_core.reading.source_tables import TABLE_FACT
-
-Values = NDArray[np.float64]
-Positions = NDArray[np.intp]
-Flags = NDArray[np.bool_]
+from bjns_core.support.arrays import Floats, Mask, Positions
 
 _BLOCK_CELLS = 2_000_000
 _FEATURES_JUDGED = 1_000
@@ -37,26 +33,26 @@ class Measurements:
         Some features, in order, with the values that `take` gives for them instead: their gaps may be filled.
     """
 
-    table: Values
+    table: Floats
     rows: Positions
     sources: dict[str, Positions]
-    logged: Flags
-    zero_as_missing: Flags
-    constants: Values
-    known: tuple[Positions, Values] | None = None
+    logged: Mask
+    zero_as_missing: Mask
+    constants: Floats
+    known: tuple[Positions, Floats] | None = None
 
     @property
     def logged_tables(self) -> list[str]:
         return [name for name, columns in self.sources.items() if self.logged[columns[0]]]
 
-    def as_read(self, columns: Positions, samples: slice = slice(None)) -> Values:
+    def as_read(self, columns: Positions, samples: slice = slice(None)) -> Floats:
         """A copy of some features, with NaN for empty cells and for zeros that count as missing."""
         block = self.table[np.ix_(self.rows[samples], columns)]
         block[np.isinf(block)] = np.nan  # the log of zero, in a table that was logged elsewhere
         block[(block == 0) & self.zero_as_missing[columns]] = np.nan
         return block
 
-    def take(self, columns: Positions, samples: slice = slice(None)) -> Values:
+    def take(self, columns: Positions, samples: slice = slice(None)) -> Floats:
         """The same, with NaN for the constants too."""
         block = self.as_read(columns, samples)
         block[self.is_constant(block, columns)] = np.nan
@@ -66,7 +62,7 @@ class Measurements:
             block[:, among] = values[samples][:, np.searchsorted(features, columns[among])]
         return block
 
-    def is_constant(self, block: Values, columns: Positions) -> Flags:
+    def is_constant(self, block: Floats, columns: Positions) -> Mask:
         found = np.zeros(block.shape, bool)
         for constants in self.constants[:, columns]:
             found |= block == constants

@@ -12,7 +12,7 @@ from bjns_core.model.prepared import Prepared, Step
 from bjns_core.model.recipe import Recipe
 from bjns_core.model.study import Study
 from bjns_core.preparation.gaps.constants import find_constants
-from bjns_core.preparation.measurements import Measurements, Values, measurements_of
+from bjns_core.preparation.measurements import Measurements, measurements_of
 from bjns_core.preparation.steps.covariates import Adjustment, adjust, adjustment_for, covariate_of
 from bjns_core.preparation.steps.filters import Filtered, filter_features
 from bjns_core.preparation.steps.grouping import Grouping, check_groups, check_not_features, group_samples
@@ -21,6 +21,7 @@ from bjns_core.preparation.steps.normalisation import normalise
 from bjns_core.preparation.steps.subjects import subjects_from_values, subjects_of
 from bjns_core.preparation.steps.transforms import transform
 from bjns_core.preparation.warnings import Examined, cautions
+from bjns_core.support.arrays import Floats
 from bjns_core.support.blas import one_blas_thread
 from bjns_core.support.text import counted
 
@@ -90,10 +91,10 @@ def prepare(study: Study, recipe: Recipe) -> Prepared:
 
 def _normalised_and_filled(
     recipe: Recipe, measurements: Measurements, filtered: Filtered, adjustment: Adjustment
-) -> tuple[Values, list[Step]]:
+) -> tuple[Floats, list[Step]]:
     logged, grouping = measurements.logged[filtered.kept], adjustment.grouping
     prefilled = round((filtered.prefilled[filtered.kept] @ grouping.sizes).sum())
-    order: list[Callable[[Values], tuple[Values, Step]]] = [
+    order: list[Callable[[Floats], tuple[Floats, Step]]] = [
         lambda values: normalise(values, recipe.normalisation, measurements, filtered, grouping.ids),
         lambda values: impute(values, recipe.imputation, adjustment, logged, prefilled),
     ]
@@ -107,7 +108,7 @@ def _normalised_and_filled(
     return values, steps
 
 
-def _has_no_spread(values: Values, grouping: Grouping) -> np.ndarray:
+def _has_no_spread(values: Floats, grouping: Grouping) -> np.ndarray:
     """Features of which only rounding error is left, as when one is a covariate or the normalising median itself."""
     size = np.abs(values).max(axis=0)
     return np.any([np.ptp(values[rows], axis=0) <= 1e-12 * size for rows in grouping.rows], axis=0)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from bjns_core.sampling.lanes import LANES
+from bjns_core.support.arrays import Floats, Singles
 
 PANEL = 4 * LANES
 TILE = (PANEL + 2 * LANES) * PANEL + LANES  # with margins, and an offset that spreads the groups over the cache
@@ -18,8 +19,6 @@ STRIP_ROWS = BLOCK + 1
 PARTNERS = 4
 STATE_BITS = 8  # a key is pair << STATE_BITS | state, so it is never 0
 MOST_FEATURES = isqrt(2**31 >> STATE_BITS)  # with more, a key overflows int32
-Singles = NDArray[np.float32]
-Doubles = NDArray[np.float64]
 
 
 class Target(NamedTuple):
@@ -39,7 +38,7 @@ class Target(NamedTuple):
     diagonals: int  # one of conditionals.MODE, DRAW, FIXED
     early_exit: bool
     shrinkage: tuple[float, float]  # r₀, s
-    gamma_strips: Doubles  # the quantiles of Gamma(r₀ + ½) at 0, 1/256, …, 255/256
+    gamma_strips: Floats  # the quantiles of Gamma(r₀ + ½) at 0, 1/256, …, 255/256
     edge_log_odds: tuple[float, float, float]  # log π(d+1)/π(d) for d below, at and above τ
     edge_limit: int  # τ
     truth: NDArray[np.int16]  # p × p true states, or empty
@@ -52,12 +51,12 @@ class Network(NamedTuple):
 
     state: NDArray[np.uint8]  # p × P, upper triangle
     value: Singles  # p × P, symmetric: θ
-    diagonal: Doubles  # K × p
+    diagonal: Floats  # K × p
     neighbours: NDArray[np.uint16]  # K × p × P: each feature's neighbours in each group, in any order
     degree: NDArray[np.int32]  # K × p
     edges: NDArray[np.int32]  # the number of pairs in each state
-    odds: Doubles  # per component: w_r / w_0
-    slab: Doubles  # one value: λ
+    odds: Floats  # per component: w_r / w_0
+    slab: Floats  # one value: λ
 
 
 class Scratch(NamedTuple):

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from bjns_core.sampling.arrays import BLOCK, PARTNERS, STATE_BITS, Singles, Target
+from bjns_core.sampling.arrays import BLOCK, PARTNERS, STATE_BITS, Target
+from bjns_core.support.arrays import Singles
 
 _LIKELY = 0.03  # the least share of draws that makes a pair a candidate
 _TWIN = 0.85  # above this |r| a feature may stand in for another

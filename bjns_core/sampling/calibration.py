@@ -7,11 +7,12 @@ from numpy.typing import NDArray
 
 from bjns_core.model.design import Component, Design
 from bjns_core.model.groups import Groups
-from bjns_core.model.posterior import Calibration, Floats
+from bjns_core.model.posterior import Calibration
 from bjns_core.sampling import kernel
-from bjns_core.sampling.arrays import BLOCK, Network, Singles, aligned_zeros, padded
+from bjns_core.sampling.arrays import BLOCK, Network, aligned_zeros, padded
 from bjns_core.sampling.lanes import LANES
 from bjns_core.sampling.pairing import paired_samples, terms_between_groups
+from bjns_core.support.arrays import Floats, Singles
 
 _STEP = 0.7
 _MOST_ABSORBED = 0.9

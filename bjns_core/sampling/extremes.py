@@ -7,8 +7,8 @@ import pandas as pd
 from scipy.special import chdtri
 
 from bjns_core.model.groups import Groups
-from bjns_core.model.posterior import Floats
 from bjns_core.sampling.wild_values import capped, without_wild_values
+from bjns_core.support.arrays import Floats
 
 _LEAST_LIMIT = 3.0  # times the median sample's sum of squares
 _RARE = 1e-4  # about this share of normal samples passes the limit

@@ -12,13 +12,14 @@ from numba.core.caching import FunctionCache
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from bjns_core.sampling.arrays import Doubles, Network, Scratch, Singles, Target
+from bjns_core.sampling.arrays import Network, Scratch, Target
 from bjns_core.sampling.block_move import move_block
 from bjns_core.sampling.conditionals import update_diagonals, update_hyperparameters
 from bjns_core.sampling.lanes import LANES, load, store
 from bjns_core.sampling.network import edge_count, set_pair
 from bjns_core.sampling.sweep import sweep_pairs
 from bjns_core.sampling.tally import KEY, NEW_VOTES, VOTES, Tally, add_votes, count_draw, has_room, kappa
+from bjns_core.support.arrays import Floats, Singles
 
 KAPPA_EVERY = 10
 _BLOCKS_EVERY = 6  # sweeps; the blocks then cost about as much as the sweeps
@@ -44,8 +45,8 @@ class Record(NamedTuple):
     """What a chain notes as it goes."""
 
     edges: NDArray[np.int32]  # sweeps × components
-    kappa: Doubles  # one value for every KAPPA_EVERY sweeps
-    diagonal_sum: Doubles  # K × p
+    kappa: Floats  # one value for every KAPPA_EVERY sweeps
+    diagonal_sum: Floats  # K × p
     position: NDArray[np.int64]  # sweeps counted, and 1 while a finished sweep waits for room in the tally
 
 
@@ -103,7 +104,7 @@ def restore_votes(tally: Tally, entries: NDArray[np.int32]) -> None:
 
 
 @_entry_point
-def residuals(network: Network, k: int, samples: Singles, scale: Doubles, out: Singles) -> None:
+def residuals(network: Network, k: int, samples: Singles, scale: Floats, out: Singles) -> None:
     """Ω^k times the scaled data. `samples` and `out` are features × samples, padded to whole lanes."""
     n = samples.shape[1]
     for i in range(len(samples)):

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from bjns_core.model.posterior import Moments, Segment
 from bjns_core.sampling import kernel
-from bjns_core.sampling.arrays import STATE_BITS, Singles, aligned_copy, aligned_zeros
+from bjns_core.sampling.arrays import STATE_BITS, aligned_copy, aligned_zeros
 from bjns_core.sampling.tally import (
     EDGE_VOTES,
     ENTRIES,
@@ -22,6 +22,7 @@ from bjns_core.sampling.tally import (
     SWEEPS,
     Tally,
 )
+from bjns_core.support.arrays import Singles
 
 _FIRST_ENTRIES = 2**16
 

@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bjns_core.model.groups import Groups
-from bjns_core.model.posterior import Floats
-from bjns_core.sampling.arrays import Singles
+from bjns_core.support.arrays import Floats, Singles
 
 
 def paired_samples(groups: Groups) -> list[NDArray[np.intp]]:

@@ -16,9 +16,8 @@ from numpy.typing import NDArray
 
 from bjns_core.model.design import Design
 from bjns_core.model.groups import Groups
-from bjns_core.model.posterior import Floats, Moments, Posterior, Segment, Trace
+from bjns_core.model.posterior import Moments, Posterior, Segment, Trace
 from bjns_core.model.settings import PILOT_STEPS, ROUND, Settings, steps_within
-from bjns_core.sampling.arrays import Singles
 from bjns_core.sampling.blocks import choose_blocks, partners_in, pooled_covariance
 from bjns_core.sampling.calibration import Calibrator, uncalibrated
 from bjns_core.sampling.chain import Chain
@@ -26,6 +25,7 @@ from bjns_core.sampling.extremes import without_extremes
 from bjns_core.sampling.kernel import KAPPA_EVERY
 from bjns_core.sampling.ledger import seen_so_far
 from bjns_core.sampling.target import apply_calibration, correlation_panels, make_target, splits_subjects
+from bjns_core.support.arrays import Floats, Singles
 from bjns_core.support.blas import one_blas_thread
 from bjns_core.support.memory import release_freed_memory
 from bjns_core.support.work import available_cores

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bjns_core.sampling.arrays import PANEL, STATE_BITS, Doubles, Network, Singles, Target
+from bjns_core.sampling.arrays import PANEL, STATE_BITS, Network, Target
 from bjns_core.sampling.lanes import compiled, inlined, item, lowest_bit, prefetch
 from bjns_core.sampling.network import edge_bits
+from bjns_core.support.arrays import Floats, Singles
 
 EDGE_VOTES, LEADER, LEADER_VOTES, MOMENT_ROW = range(4)  # the columns of Tally.pairs
 KEY, VOTES, NEW_VOTES = range(3)  # the columns of Tally.entries
@@ -24,7 +25,7 @@ class Tally(NamedTuple):
     entries: NDArray[np.int32]  # a hash table of 2^n × 3; new votes are those of the current segment
     moments: Singles  # room × K × (1, ρ, ρ²); row 0 stands for none
     used: NDArray[np.int64]
-    inverse_root: Doubles  # p × K: ω_ii^−½ of the draw being counted
+    inverse_root: Floats  # p × K: ω_ii^−½ of the draw being counted
     keys: NDArray[np.int32]  # p: the edges of the row being counted
 
 

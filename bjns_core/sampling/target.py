@@ -9,13 +9,14 @@ from scipy.special import gammaincinv
 from bjns_core.errors import InputError
 from bjns_core.model.design import Design
 from bjns_core.model.groups import Groups
-from bjns_core.model.posterior import Calibration, Floats
+from bjns_core.model.posterior import Calibration
 from bjns_core.model.settings import EdgeCountPrior, Settings
-from bjns_core.sampling.arrays import BLOCK, MOST_FEATURES, PANEL, PARTNERS, Singles, Target, aligned_zeros, padded
+from bjns_core.sampling.arrays import BLOCK, MOST_FEATURES, PANEL, PARTNERS, Target, aligned_zeros, padded
 from bjns_core.sampling.conditionals import DRAW, MODE
 from bjns_core.sampling.lanes import LANES
 from bjns_core.sampling.pairing import contrast_weights, paired_samples
 from bjns_core.sampling.variates import STRIPS
+from bjns_core.support.arrays import Floats, Singles
 
 _SLIGHT = 0.01  # of a component's weight
 

@@ -6,8 +6,8 @@ import numpy as np
 from numba.np.random.generator_core import next_uint64
 from numpy.random import Generator
 
-from bjns_core.sampling.arrays import Doubles
 from bjns_core.sampling.lanes import compiled, inlined
+from bjns_core.support.arrays import Floats
 
 STRIPS = 256
 
@@ -18,7 +18,7 @@ def random_bits(rng: Generator) -> np.uint64:
 
 
 @inlined
-def strip_gamma(shape: float, strips: Doubles, rng: Generator) -> float:
+def strip_gamma(shape: float, strips: Floats, rng: Generator) -> float:
     """Gamma(shape ≤ 1, rate 1): one of 256 equally likely strips, then rejection under the strip's left edge.
 
     The published model needs one for every pair and component, and nearly all cost one random word.
@@ -39,7 +39,7 @@ def strip_gamma(shape: float, strips: Doubles, rng: Generator) -> float:
 
 
 @compiled
-def _outer_strip(shape: float, strips: Doubles, first: bool, rng: Generator) -> float:
+def _outer_strip(shape: float, strips: Floats, first: bool, rng: Generator) -> float:
     while True:
         if first:
             x = strips[1] * rng.random() ** (1 / shape)

@@ -4,10 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri, stdtrit
 
-from bjns_core.model.posterior import Floats
-from bjns_core.sampling.arrays import Singles
-
-Mask = NDArray[np.bool_]
+from bjns_core.support.arrays import Floats, Mask, Singles
 
 _RARE = 0.001  # about this share of normal values passes the limit
 _REMOTE = (1.0, 1.4)  # times the limit

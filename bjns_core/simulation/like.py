@@ -7,9 +7,9 @@ from scipy import linalg
 
 from bjns_core.errors import InputError
 from bjns_core.model.design import Component
-from bjns_core.model.posterior import Floats
 from bjns_core.result import Result
 from bjns_core.simulation.networks import Networks
+from bjns_core.support.arrays import Floats
 
 _LEAST_EIGENVALUE = 0.01
 

@@ -13,8 +13,8 @@ from bjns_core.errors import InputError, quoted
 from bjns_core.limits import MAX_FEATURES_FIT
 from bjns_core.model.design import Component
 from bjns_core.model.groups import Factor
-from bjns_core.model.posterior import Floats
 from bjns_core.model.settings import whole_number
+from bjns_core.support.arrays import Floats
 
 MIN_FEATURES = 10  # below this, simulation i runs out of empty pairs to rewire to
 _LEAST_EIGENVALUE = 0.1

@@ -12,9 +12,9 @@ from scipy import linalg
 from bjns_core.errors import InputError
 from bjns_core.limits import MIN_GROUP_SIZE
 from bjns_core.model.groups import Groups, make_groups
-from bjns_core.model.posterior import Floats
 from bjns_core.model.settings import whole_number
 from bjns_core.simulation.networks import Networks, make_networks
+from bjns_core.support.arrays import Floats
 
 _TAIL_FREEDOM = 4
 _LEAST_EXCESS = 0.03  # normal, independent samples give a φ within this of 1

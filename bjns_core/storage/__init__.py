@@ -16,7 +16,7 @@ from bjns_core.errors import InputError
 from bjns_core.limits import MAX_UNPACKED_BYTES
 from bjns_core.result import Result
 from bjns_core.storage.archive import Archive, TooLarge
-from bjns_core.storage.consistency import check_result
+from bjns_core.storage.consistency import check_consistency
 from bjns_core.storage.fields import INTEGER, TEXT, TEXTS, Record, require
 from bjns_core.storage.schema import read_result, write_result
 from bjns_core.support.files import atomic_file, reason
@@ -73,7 +73,7 @@ def load(path: Location | BinaryIO) -> Result:
     """Open a saved analysis. A damaged file, a foreign one or one from a newer version raises `InputError`."""
     with _opened(path) as (archive, _):
         result = read_result(archive)
-        check_result(result)
+        check_consistency(result)
         return result
 
 

@@ -15,7 +15,7 @@ from bjns_core.sampling.arrays import BLOCK, STATE_BITS
 from bjns_core.storage.fields import require
 
 
-def check_result(result: Result) -> None:
+def check_consistency(result: Result) -> None:
     """Raise `Damaged` unless the result is one that a run could have left."""
     _check_groups(result.groups)
     require(result.design == make_design(result.groups, result.components), "design")

@@ -12,7 +12,7 @@ from bjns_core.analysis.differences.influence import edges_resting_on
 from bjns_core.analysis.differences.permutation import Basis, permutation_test
 from bjns_core.analysis.modules import modules
 from bjns_core.analysis.neighbours import Skeleton
-from bjns_core.analysis.shuffle import check_result
+from bjns_core.analysis.shuffle import require_result
 from bjns_core.errors import InputError
 from bjns_core.fitting import fit
 from bjns_core.model.findings import DifferenceTest
@@ -107,7 +107,7 @@ def run_tests(
     monitor: Monitor | None = None,
 ) -> tuple[DifferenceTest, ...]:
     """As `differences`, with the tests of features, modules and the whole network too."""
-    check_result(result)
+    require_result(result)
     chosen = make_contrasts(result.groups, contrasts)
     permutations, seed = check_permutations(permutations), whole_number("seed", seed, least=0)
     threads = None if threads is None else whole_number("threads", threads, least=1)
@@ -152,7 +152,7 @@ def with_tests(result: Result, tests: Iterable[DifferenceTest]) -> Result:
 
 def with_margin(result: Result, margin: float | None) -> Result:
     """Another margin changes which edges are alike, and needs no new test. None keeps the result's own."""
-    check_result(result)
+    require_result(result)
     return result if margin is None else replace(result, margin=check_margin(margin))
 
 

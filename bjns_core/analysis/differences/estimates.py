@@ -17,8 +17,8 @@ from bjns_core.analysis.differences.families import winsorised_scores
 from bjns_core.analysis.differences.heterogeneity import Splits, heterogeneity
 from bjns_core.analysis.differences.influence import gaps_resting_on
 from bjns_core.analysis.differences.null import usual_score
-from bjns_core.analysis.neighbours import Positions, Skeleton, batches, most_neighbours, regress_out_by_level
-from bjns_core.model.posterior import Floats
+from bjns_core.analysis.neighbours import Skeleton, batches, most_neighbours, regress_out_by_level
+from bjns_core.support.arrays import Floats, Positions
 from bjns_core.support.work import Monitor, check_cancelled, run_all
 
 _ONE_SIDED_95 = 0.90  # the coverage of an interval whose ends are one-sided 95% limits

@@ -11,10 +11,9 @@ from numpy.typing import NDArray
 from scipy.special import ndtri
 from scipy.stats import rankdata
 
-from bjns_core.analysis.differences.heterogeneity import Singles
-from bjns_core.analysis.neighbours import NOTHING_LEFT, Positions, Skeleton, most_neighbours, regress_out
+from bjns_core.analysis.neighbours import NOTHING_LEFT, Skeleton, most_neighbours, regress_out
 from bjns_core.analysis.units import Labels, Units
-from bjns_core.model.posterior import Floats
+from bjns_core.support.arrays import Floats, Positions, Singles
 from bjns_core.support.work import check_cancelled
 
 STRONG = 0.3  # partial correlation in the pooled network

@@ -9,14 +9,12 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
-from bjns_core.analysis.neighbours import Positions
 from bjns_core.analysis.units import Labels, Units
+from bjns_core.support.arrays import Positions, Singles
 from bjns_core.support.work import check_cancelled
 
-Singles = NDArray[np.float32]
 _SLAB = 200_000  # pairs × levels × splits at a time, so that the work stays in the cache
 _LARGEST_R = 0.999  # beyond it, single precision makes z noise
 

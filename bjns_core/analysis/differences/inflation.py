@@ -10,10 +10,10 @@ from functools import partial
 import numpy as np
 
 from bjns_core.analysis.differences.families import Family, sampled_tiles, value_scores
-from bjns_core.analysis.differences.heterogeneity import Singles, Splits, heterogeneity
+from bjns_core.analysis.differences.heterogeneity import Splits, heterogeneity
 from bjns_core.analysis.neighbours import Skeleton
 from bjns_core.analysis.units import Labels, Units
-from bjns_core.model.posterior import Floats
+from bjns_core.support.arrays import Floats, Singles
 from bjns_core.support.work import Monitor, run_all
 
 REHEARSALS = 12

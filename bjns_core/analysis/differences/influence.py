@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from bjns_core.analysis.correlation import sum_by_subject
 from bjns_core.analysis.differences.families import winsorised_scores
-from bjns_core.analysis.neighbours import Positions, Skeleton, batches, most_neighbours, regress_out
+from bjns_core.analysis.neighbours import Skeleton, batches, most_neighbours, regress_out
 from bjns_core.model.groups import Groups
-from bjns_core.model.posterior import Floats
+from bjns_core.support.arrays import Floats, Positions
 from bjns_core.support.work import check_cancelled
 
 _MOST_SUBJECTS = 2

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.special import chdtri
 from scipy.stats import rankdata
 
-from bjns_core.model.posterior import Floats
+from bjns_core.support.arrays import Floats
 
 TIE = 1e-4  # scores this close are equal: one split can come out differently in the last digits
 _BINS_PER_UNIT = 200

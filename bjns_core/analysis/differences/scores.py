@@ -8,10 +8,10 @@ from scipy import sparse
 from scipy.special import ndtri
 
 from bjns_core.analysis.differences.families import Family, Tile
-from bjns_core.analysis.differences.heterogeneity import Singles, Splits, furthest_apart, gap_error, heterogeneity
+from bjns_core.analysis.differences.heterogeneity import Splits, furthest_apart, gap_error, heterogeneity
 from bjns_core.analysis.differences.null import PooledNull, p_values, q_values, usual_score
-from bjns_core.analysis.neighbours import Positions
 from bjns_core.model.findings import FINDING_LEVEL
+from bjns_core.support.arrays import Positions, Singles
 from bjns_core.support.blas import one_blas_thread
 
 _UNUSUAL = 0.003  # the share of null pairs that add to a sum although they are no edges

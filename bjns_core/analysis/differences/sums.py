@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from bjns_core.analysis.differences.heterogeneity import Singles
 from bjns_core.analysis.differences.null import PooledNull, p_values, q_values
 from bjns_core.analysis.modules import module_names
-from bjns_core.analysis.neighbours import Positions, Skeleton
+from bjns_core.analysis.neighbours import Skeleton
+from bjns_core.support.arrays import Positions, Singles
 
 
 def module_numbers(modules: "pd.Series[str]") -> Positions:

@@ -101,7 +101,7 @@ def arrange(chart: Chart, width: float) -> Frame:
     for _ in range(3):  # labels need room, and the room left decides the labels
         cells = _placed(chart, [_lettered(cell, width) for cell in cells], top, room)
     bottom = max((cell.top + cell.height + cell.x.room for cell in cells), default=top) + PAD
-    legend = _flowed(legend_entries(chart), bottom + PAD, width)
+    legend = _legend_in_rows(legend_entries(chart), bottom + PAD, width)
     height = legend[-1][2] + LEGEND_ROW / 2 + PAD if legend else bottom
     return Frame(width, height, title, subtitle, [_equalised(cell) for cell in cells], legend)
 
@@ -151,7 +151,7 @@ def legend_entries(chart: Chart) -> list[LegendEntry]:
     return [entry for entry in (*first.values(), *chart.legend) if entry.label]
 
 
-def _flowed(entries: list[LegendEntry], top: float, width: float) -> list[tuple[LegendEntry, float, float]]:
+def _legend_in_rows(entries: list[LegendEntry], top: float, width: float) -> list[tuple[LegendEntry, float, float]]:
     placed = []
     left, middle = float(PAD), top + LEGEND_ROW / 2
     for entry in entries:

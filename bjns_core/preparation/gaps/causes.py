@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri, softmax
 
-from bjns_core.preparation.measurements import Positions, Values
 from bjns_core.preparation.steps.grouping import Grouping
+from bjns_core.support.arrays import Floats, Positions
 
 # The candidates, in standard deviations above a feature's lowest value: no limit, a sharp one, and gradual ones.
 _GRADUAL = [(steps * softness, softness) for softness in (0.3, 0.8) for steps in np.arange(-0.5, 2.6, 0.5)]
@@ -31,18 +31,18 @@ class Forecast:
     correlation with it is `sharpness`, is under `threshold`. Otherwise it is lost at `rate`.
     """
 
-    mean: Values
-    spread: Values
-    threshold: Values
-    sharpness: Values
-    rate: Values
+    mean: Floats
+    spread: Floats
+    threshold: Floats
+    sharpness: Floats
+    rate: Floats
 
-    def too_low(self) -> Values:
+    def too_low(self) -> Floats:
         """The probability of that cause, by Bayes' rule."""
         below = ndtr(self.threshold)
         return below / _chance_of_gap(below, self.rate)
 
-    def moments(self) -> tuple[Values, Values]:
+    def moments(self) -> tuple[Floats, Floats]:
         """The mean and the variance."""
         missing = _chance_of_gap(ndtr(self.threshold), self.rate)
         drop = (1 - self.rate) * _density(self.threshold) / missing  # −E[t]
@@ -50,7 +50,7 @@ class Forecast:
         slope = self.spread * self.sharpness
         return self.mean - slope * drop, self.spread**2 - slope**2 * narrowing
 
-    def draw(self, first: Values, second: Values) -> Values:
+    def draw(self, first: Floats, second: Floats) -> Floats:
         """The values that two standard normal numbers for each gap stand for: t's quantile, and the rest."""
         below = ndtr(self.threshold)
         mass = ndtr(first) * _chance_of_gap(below, self.rate)
@@ -62,7 +62,7 @@ class Forecast:
 class Causes:
     """Learns the limits and the rates by expectation maximisation, a few steps with each new prediction."""
 
-    def __init__(self, measured: Values, cells: tuple[Positions, Positions], grouping: Grouping) -> None:
+    def __init__(self, measured: Floats, cells: tuple[Positions, Positions], grouping: Grouping) -> None:
         """`measured` is in standard deviations, with NaN at the gaps. `cells` lists those feature by feature."""
         self._measured, self._grouping = measured, grouping
         self._samples, self._features = cells
@@ -80,7 +80,7 @@ class Causes:
         mean, spread, threshold, rate = by_group[self._grouping.codes[self._samples], :, self._features].T
         return Forecast(mean, spread, threshold, np.ones(len(mean)), rate.clip(*_RATES))
 
-    def forecast(self, mean: Values, spread: Values) -> Forecast:
+    def forecast(self, mean: Floats, spread: Floats) -> Forecast:
         """From what the other features predict for each gap."""
         blurred = np.hypot(spread[:, None], _SOFTNESS)
         thresholds = (self._limits[self._owner] - mean[:, None]) / blurred
@@ -94,7 +94,7 @@ class Causes:
         chosen = np.arange(len(mean)), belief.argmax(axis=1)[self._owner]
         return Forecast(mean, spread, thresholds[chosen], spread / blurred[chosen], self._rate)
 
-    def _rates(self, too_low: Values) -> Values:
+    def _rates(self, too_low: Floats) -> Floats:
         """Each gap's rate of loss: its sample's, times a factor for its feature."""
         n, p = self._measured.shape
         in_sample = np.bincount(self._samples, 1 - too_low, n)
@@ -105,21 +105,21 @@ class Causes:
         return (in_sample[self._samples] / detectable * factor[self._features]).clip(*_RATES)
 
 
-def _density(t: Values) -> Values:
+def _density(t: Floats) -> Floats:
     return np.exp(-(t**2) / 2) / np.sqrt(2 * np.pi)
 
 
-def _chance_of_gap(below: Values, rate: Values) -> Values:
+def _chance_of_gap(below: Floats, rate: Floats) -> Floats:
     return below + rate * (1 - below)
 
 
-def _shrunk(counts: np.ndarray) -> Values:
+def _shrunk(counts: np.ndarray) -> Floats:
     """Towards their mean, as far as they vary like Poisson counts (a gamma prior, fitted by moments)."""
     trust = max(0.0, 1 - counts.mean() / max(counts.var(), _TINY))
     return counts.mean() + trust * (counts - counts.mean())
 
 
-def _truncated_normal(measured: Values, limit: Values) -> tuple[Values, Values, Values, Values]:
+def _truncated_normal(measured: Floats, limit: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     """By the method of moments: each feature's mean and spread, its limit as a score, and the rate of other gaps."""
     cuts = np.linspace(-6, 2, 81)
     rise = _density(cuts) / ndtr(-cuts)  # of the mean, when all below the cut is taken away
@@ -132,7 +132,7 @@ def _truncated_normal(measured: Values, limit: Values) -> tuple[Values, Values, 
     return mean - spread * np.interp(cut, cuts, rise), spread, cut, 1 - (1 - missing) / ndtr(-cut)
 
 
-def _log_chance_of_detection(heights: Values) -> Values:
+def _log_chance_of_detection(heights: Floats) -> Floats:
     """Features × candidates, for all measured values. `heights` are those above the lowest, sorted, with NaN last."""
     counts = np.count_nonzero(~np.isnan(heights), axis=0)
     # The low values decide, so they are taken one by one, and the high ones in ever larger bins.

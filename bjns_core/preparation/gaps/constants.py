@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import pdtrc
 
-from bjns_core.preparation.measurements import Flags, Measurements, Positions, Values
+from bjns_core.preparation.measurements import Measurements
+from bjns_core.support.arrays import Floats, Mask, Positions
 
 _NEIGHBOURS = 5  # distinct values on either side
 _LEAST_TIE_RATE = 0.002  # even values with many digits are equal now and then
@@ -18,7 +19,7 @@ _SCALED = 0.02  # scaling each batch to its median makes up to this share of a f
 _SHARED_BY = 3  # features
 
 
-def find_constants(measurements: Measurements) -> Values:
+def find_constants(measurements: Measurements) -> Floats:
     """Rows of constants by feature, padded with NaN."""
     p = measurements.table.shape[1]
     blocks = [_survey(measurements, columns) for columns in measurements.column_blocks(np.arange(p))]
@@ -74,7 +75,7 @@ def _survey(measurements: Measurements, columns: Positions) -> tuple[pd.DataFram
     return ties[~meant], pd.DataFrame({"feature": columns[varied], "value": first, "step": step, "tie_rate": tie_rate})
 
 
-def _usual_repeats(repeats: Positions, tied: Positions, starts: Positions, ends: Positions) -> Values:
+def _usual_repeats(repeats: Positions, tied: Positions, starts: Positions, ends: Positions) -> Floats:
     """The mean repeats of the values below each tied one, or of those above, or a next one's if that is more."""
     total = np.concatenate([[0], np.cumsum(repeats)])
     usual = np.zeros(len(tied))
@@ -86,7 +87,7 @@ def _usual_repeats(repeats: Positions, tied: Positions, starts: Positions, ends:
     return usual
 
 
-def _step_between(first: Values, second: Values, logged: Flags) -> Values:
+def _step_between(first: Floats, second: Floats, logged: Mask) -> Floats:
     """A difference of logs, to two decimals: log 2 after a fill with half the minimum. NaN if it is small."""
     positive = ~logged & (first > 0)
     ratio = np.divide(second, first, out=np.ones(len(first)), where=positive)

@@ -10,9 +10,9 @@ import numpy as np
 from bjns_core.preparation.gaps.causes import Causes
 from bjns_core.preparation.gaps.prediction import choose_shrinkage, feature_blocks, regress
 from bjns_core.preparation.gaps.together import evidence_of, predict_together
-from bjns_core.preparation.measurements import Positions, Values
 from bjns_core.preparation.steps.covariates import Adjustment
 from bjns_core.preparation.steps.grouping import Grouping
+from bjns_core.support.arrays import Floats, Positions
 
 _ROUNDS = 4
 _PRIOR_COUNT = 10  # a group's own spread is shrunk to the common one as if by so many values
@@ -23,11 +23,11 @@ _TOLERATED = 0.8  # times 1 / √n
 class Filled:
     """`too_low` is the expected number of gaps that were below a limit of detection."""
 
-    logs: Values
+    logs: Floats
     too_low: float
 
 
-def fill_gaps(logs: Values, adjustment: Adjustment) -> Filled:
+def fill_gaps(logs: Floats, adjustment: Adjustment) -> Filled:
     """Fill the NaN in `logs`."""
     scores, centre, unit = _standardised(logs, adjustment.grouping)
     # Features, and later samples, are ordered by their values, so that the draws depend on no name or position.
@@ -41,19 +41,19 @@ def fill_gaps(logs: Values, adjustment: Adjustment) -> Filled:
     return Filled(centre + unit * scores, too_low)
 
 
-def _centred(measured: Values, grouping: Grouping) -> Values:
+def _centred(measured: Floats, grouping: Grouping) -> Floats:
     """Within groups, with the gaps at 0."""
     return np.nan_to_num(np.vstack([measured[rows] - np.nanmean(measured[rows], axis=0) for rows in grouping.rows]))
 
 
-def _standardised(logs: Values, grouping: Grouping) -> tuple[Values, Values, Values]:
+def _standardised(logs: Floats, grouping: Grouping) -> tuple[Floats, Floats, Floats]:
     centre = np.nanmean(logs, axis=0)
     variance = sum(np.nanvar(logs[rows], axis=0) * len(logs[rows]) for rows in grouping.rows) / len(logs)
     unit = np.sqrt(np.where(variance > 1e-24, variance, 1))
     return (logs - centre) / unit, centre, unit
 
 
-def _fill(measured: Values, adjustment: Adjustment, rng: np.random.Generator) -> tuple[Values, float]:
+def _fill(measured: Floats, adjustment: Adjustment, rng: np.random.Generator) -> tuple[Floats, float]:
     grouping, gaps = adjustment.grouping, np.isnan(measured)
     order = np.argsort(np.nansum(measured, axis=1).round(9), kind="stable")
     features, places = np.nonzero(gaps[order].T)
@@ -86,7 +86,7 @@ def _fill(measured: Values, adjustment: Adjustment, rng: np.random.Generator) ->
     return values, float(forecast.too_low().sum())
 
 
-def _scores(values: Values, adjustment: Adjustment) -> tuple[Values, Values]:
+def _scores(values: Floats, adjustment: Adjustment) -> tuple[Floats, Floats]:
     """What the groups and covariates leave of the values, over its spread in each group; and that spread."""
     grouping, residuals = adjustment.grouping, adjustment.residuals(values)
     squares = np.array([(residuals[rows] ** 2).sum(axis=0) for rows in grouping.rows])
@@ -96,7 +96,7 @@ def _scores(values: Values, adjustment: Adjustment) -> tuple[Values, Values]:
     return residuals / scale, scale
 
 
-def _scatter_kept(unknown: Values, cells: tuple[Positions, Positions], grouping: Grouping) -> Values:
+def _scatter_kept(unknown: Floats, cells: tuple[Positions, Positions], grouping: Grouping) -> Floats:
     """The share of each draw's deviation to keep. `unknown` is its variance, over that of a value lost at random.
 
     Expected values are the most accurate, but lack scatter, so many of them would inflate a feature's partial

@@ -17,7 +17,7 @@ from scipy.linalg import eigh, lapack
 from scipy.sparse import csr_array, diags_array, eye_array
 from scipy.special import betaincinv
 
-from bjns_core.preparation.measurements import Positions, Values
+from bjns_core.support.arrays import Floats, Positions
 
 _PENALTIES = np.geomspace(0.03, 30, 10)  # λ / n
 _BLOCK_FEATURES = 500
@@ -42,22 +42,22 @@ class Shrinkage:
 class Regressions:
     """Of each feature on all the others: P, and u and k of every sample."""
 
-    precision: Values
-    projected: Values
-    remainder: Values
+    precision: Floats
+    projected: Floats
+    remainder: Floats
 
-    def errors(self) -> Values:
+    def errors(self) -> Floats:
         """Each score less what the sample's other features predict for it."""
         return _errors(self.projected, self.remainder, np.diag(self.precision))
 
-    def spreads(self) -> Values:
+    def spreads(self) -> Floats:
         """The size of those errors to expect: a feature's, times a factor for the sample."""
         squares = self.errors() ** 2
         by_feature = np.maximum(squares.mean(axis=0), 1e-12)
         by_sample = ((squares / by_feature).sum(axis=1) + _PRIOR_COUNT) / (len(by_feature) + _PRIOR_COUNT)
         return np.sqrt(by_sample[:, None] * by_feature)
 
-    def held_out(self, samples: Positions, features: Positions) -> tuple[Values, Values]:
+    def held_out(self, samples: Positions, features: Positions) -> tuple[Floats, Floats]:
         """For each sample and its row of `features`: that block of P without the sample, and of P z."""
         projected = self.projected[samples[:, None], features]
         gradient = projected / self.remainder[samples, None]
@@ -65,7 +65,7 @@ class Regressions:
         return precision + projected[:, :, None] * gradient[:, None, :], gradient
 
 
-def feature_blocks(scores: Values) -> list[Positions]:
+def feature_blocks(scores: Floats) -> list[Positions]:
     """Sets of features that are few enough to be regressed on each other quickly. Correlated ones stay together."""
     p = scores.shape[1]
     if p <= _BLOCK_FEATURES:
@@ -74,7 +74,7 @@ def feature_blocks(scores: Values) -> list[Positions]:
     return np.array_split(order, -(-p // _BLOCK_FEATURES))
 
 
-def choose_shrinkage(scores: Values, leverage: Values, known: NDArray[np.bool_]) -> Shrinkage:
+def choose_shrinkage(scores: Floats, leverage: Floats, known: NDArray[np.bool_]) -> Shrinkage:
     """By how well the `known` scores are predicted. `leverage` is on the means that were taken out of the scores."""
     n, p = scores.shape
     parents, _ = _forest(scores, _explained_by_chance(n - leverage.sum(), p))
@@ -85,7 +85,7 @@ def choose_shrinkage(scores: Values, leverage: Values, known: NDArray[np.bool_])
     return Shrinkage(parents, _EASING * penalty)
 
 
-def _best_penalty(scores: Values, whitening: csr_array, leverage: Values, known: NDArray[np.bool_]) -> float:
+def _best_penalty(scores: Floats, whitening: csr_array, leverage: Floats, known: NDArray[np.bool_]) -> float:
     """One eigendecomposition gives the held-out errors under every penalty."""
     n, p = scores.shape
     whitening = whitening.astype(np.float32)  # twice as fast, and enough to choose among a few penalties
@@ -111,7 +111,7 @@ def _best_penalty(scores: Values, whitening: csr_array, leverage: Values, known:
     return float(min(_PENALTIES, key=loss))
 
 
-def regress(scores: Values, leverage: Values, shrinkage: Shrinkage) -> Regressions:
+def regress(scores: Floats, leverage: Floats, shrinkage: Shrinkage) -> Regressions:
     n, p = scores.shape
     whitening = _whitening(scores, shrinkage.parents)
     white, ridge = scores @ whitening, shrinkage.penalty * n
@@ -125,17 +125,17 @@ def regress(scores: Values, leverage: Values, shrinkage: Shrinkage) -> Regressio
     return Regressions(whitening @ (whitening @ precision).T, projected @ whitening.T, remainder)
 
 
-def _inverse(positive_definite: Values) -> Values:
+def _inverse(positive_definite: Floats) -> Floats:
     """By Cholesky's factor, in a third of the time of a general inverse."""
     lower, _ = lapack.dpotri(np.linalg.cholesky(positive_definite), lower=True)
     return lower + np.tril(lower, -1).T
 
 
-def _errors(projected: Values, remainder: Values, diagonal: Values) -> Values:
+def _errors(projected: Floats, remainder: Floats, diagonal: Floats) -> Floats:
     return projected / (remainder[:, None] * diagonal + projected**2)
 
 
-def _unit_columns(scores: Values) -> Values:
+def _unit_columns(scores: Floats) -> Floats:
     return scores / np.maximum(np.linalg.norm(scores, axis=0), 1e-12)
 
 
@@ -145,7 +145,7 @@ def _explained_by_chance(freedom: float, p: int) -> float:
     return float(1 - betaincinv(max(freedom - 1, 1) / 2, 0.5, chance))
 
 
-def _forest(scores: Values, least: float) -> tuple[Positions, Positions]:
+def _forest(scores: Floats, least: float) -> tuple[Positions, Positions]:
     """Chow and Liu's tree of the largest r² above `least`, by Prim's algorithm: the parents, and their order."""
     p = scores.shape[1]
     unit = _unit_columns(scores)
@@ -160,7 +160,7 @@ def _forest(scores: Values, least: float) -> tuple[Positions, Positions]:
     return parents, order
 
 
-def _whitening(scores: Values, parents: Positions) -> csr_array:
+def _whitening(scores: Floats, parents: Positions) -> csr_array:
     """W with W Wᵀ = T⁻¹: it leaves of each feature what its parent does not predict, at variance 1."""
     p = len(parents)
     features, unit = np.arange(p), _unit_columns(scores)

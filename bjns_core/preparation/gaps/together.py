@@ -11,7 +11,7 @@ import numpy as np
 
 from bjns_core.preparation.gaps.causes import Forecast
 from bjns_core.preparation.gaps.prediction import Regressions
-from bjns_core.preparation.measurements import Positions, Values
+from bjns_core.support.arrays import Floats, Positions
 
 _BATCH_CELLS = 1_000_000
 _STRONGEST = 1e3  # times a prediction's precision; a stronger factor could not be taken out again without rounding
@@ -21,17 +21,17 @@ _STRONGEST = 1e3  # times a prediction's precision; a stronger factor could not 
 class Evidence:
     """For each gap, the factor exp(pull · x − precision · x² / 2)."""
 
-    precision: Values
-    pull: Values
+    precision: Floats
+    pull: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
     """For each gap. `noise` holds two rows of standard normal numbers, correlated as a sample's gaps are."""
 
-    mean: Values
-    spread: Values
-    noise: Values
+    mean: Floats
+    spread: Floats
+    noise: Floats
 
 
 def evidence_of(forecast: Forecast) -> Evidence:
@@ -46,10 +46,10 @@ def predict_together(
     regressions: Regressions,
     cells: tuple[Positions, Positions],
     *,
-    current: Values,
-    scale: Values,
+    current: Floats,
+    scale: Floats,
     evidence: Evidence,
-    noise: Values,
+    noise: Floats,
 ) -> Prediction:
     """`current` are the gaps' values in the regressions, and `scale` is the size of a score in their units."""
     samples, features = cells

@@ -13,9 +13,9 @@ from bjns_core.limits import MIN_GROUP_SIZE
 from bjns_core.model.prepared import Step
 from bjns_core.model.recipe import Recipe
 from bjns_core.preparation.levels import relabelled
-from bjns_core.preparation.measurements import Values
 from bjns_core.preparation.metadata import as_numbers, stated, words
 from bjns_core.preparation.steps.grouping import Grouping
+from bjns_core.support.arrays import Floats
 from bjns_core.support.text import counted
 
 BATCH_WORDS = {"batch", "plate", "site", "centre", "center", "cohort", "instrument", "operator", "cage", "litter"}
@@ -30,7 +30,7 @@ class Covariate:
 
     name: str
     numeric: bool
-    columns: Values
+    columns: Floats
     unknown: int
     curved: bool = False
 
@@ -41,23 +41,23 @@ class Adjustment:
 
     covariates: tuple[Covariate, ...]
     grouping: Grouping
-    basis: Values
+    basis: Floats
     separately: bool
 
     @property
-    def leverage(self) -> Values:
+    def leverage(self) -> Floats:
         """Of each sample, on its group's mean and on the covariates' effects."""
         return 1 / np.array(self.grouping.sizes)[self.grouping.codes] + (self.basis**2).sum(axis=1)
 
     @property
-    def spent(self) -> Values:
+    def spent(self) -> Floats:
         """The samples that each group uses up: the leverages add up to the parameters fitted."""
         return np.array([(self.basis[rows] ** 2).sum() for rows in self.grouping.rows])
 
-    def effects(self, values: Values) -> Values:
+    def effects(self, values: Floats) -> Floats:
         return self.basis @ (self.basis.T @ centred_in_groups(values, self.grouping))
 
-    def residuals(self, values: Values) -> Values:
+    def residuals(self, values: Floats) -> Floats:
         """What neither the groups nor the covariates explain."""
         centred = centred_in_groups(values, self.grouping)
         return centred - self.effects(values) if self.basis.size else centred
@@ -88,7 +88,7 @@ def covariate_of(samples: pd.DataFrame, recipe: Recipe, name: str, ids: pd.Index
     return Covariate(name, True, np.column_stack(columns), int(unknown.sum()), curved)
 
 
-def _spline(numbers: Values) -> Values:
+def _spline(numbers: Floats) -> Floats:
     """Cubic B-splines with knots at quantiles; more samples afford more of them."""
     pieces = int(np.clip(round(np.sqrt(len(numbers)) / 2), 1, _MOST_PIECES))
     knots = np.unique(np.quantile(numbers, np.linspace(0, 1, pieces + 1)))
@@ -115,7 +115,7 @@ def adjustment_for(covariates: Sequence[Covariate], grouping: Grouping) -> Adjus
     return adjustment
 
 
-def adjust(values: Values, adjustment: Adjustment) -> tuple[Values, Step]:
+def adjust(values: Floats, adjustment: Adjustment) -> tuple[Floats, Step]:
     if not adjustment.covariates:
         return values, Step("Covariate adjustment", 0, "None.")
     changed = values.shape[1] if adjustment.basis.size else 0
@@ -126,11 +126,11 @@ def adjust(values: Values, adjustment: Adjustment) -> tuple[Values, Step]:
     return values - adjustment.effects(values), Step("Covariate adjustment", changed, summary)
 
 
-def centred_in_groups(values: Values, grouping: Grouping) -> Values:
+def centred_in_groups(values: Floats, grouping: Grouping) -> Floats:
     return np.vstack([values[rows] - values[rows].mean(axis=0) for rows in grouping.rows])
 
 
-def _basis(design: Values) -> Values:
+def _basis(design: Floats) -> Floats:
     varying = design[:, np.abs(design).max(axis=0) > 1e-9]
     return orth(varying, rcond=1e-9) if varying.size else varying
 

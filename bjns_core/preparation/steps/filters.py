@@ -10,10 +10,11 @@ from bjns_core.limits import MAX_FEATURES_FIT
 from bjns_core.model.prepared import Refusal, Step
 from bjns_core.model.recipe import Recipe
 from bjns_core.model.study import Study
-from bjns_core.preparation.measurements import Flags, Measurements, Positions, Values
+from bjns_core.preparation.measurements import Measurements
 from bjns_core.preparation.metadata import fact, in_natural_order
 from bjns_core.preparation.steps.grouping import Grouping
 from bjns_core.preparation.steps.transforms import on_log_scale
+from bjns_core.support.arrays import Floats, Mask, Positions
 from bjns_core.support.text import counted
 
 _OFFERED_TOP = 500
@@ -30,7 +31,7 @@ class Filtered:
     usable: Positions
     kept: Positions
     missing: pd.DataFrame
-    prefilled: Values
+    prefilled: Floats
     reasons: pd.Series
     steps: tuple[Step, Step]
 
@@ -67,7 +68,7 @@ def filter_features(study: Study, recipe: Recipe, grouping: Grouping, measuremen
     return Filtered(usable, kept, shares, prefilled, reasons, steps)
 
 
-def _survey(measurements: Measurements, grouping: Grouping) -> tuple[Values, Values, Flags]:
+def _survey(measurements: Measurements, grouping: Grouping) -> tuple[Floats, Floats, Mask]:
     """Features × groups: the shares missing and prefilled, and whether the other values are all the same."""
     everything = np.arange(measurements.table.shape[1])
     missing, prefilled = np.empty((2, len(everything), len(grouping.names)))
@@ -82,7 +83,7 @@ def _survey(measurements: Measurements, grouping: Grouping) -> tuple[Values, Val
     return missing, prefilled, constant
 
 
-def _too_many_gaps(missing: Values, grouping: Grouping, most: float) -> list[str | None]:
+def _too_many_gaps(missing: Floats, grouping: Grouping, most: float) -> list[str | None]:
     def reason(shares: list[float]) -> str | None:
         share = max(shares)
         k = shares.index(share)
@@ -93,7 +94,7 @@ def _too_many_gaps(missing: Values, grouping: Grouping, most: float) -> list[str
     return list(map(reason, missing.tolist()))
 
 
-def _mostly_prefilled(unmeasured: Values, grouping: Grouping, most: float) -> list[str | None]:
+def _mostly_prefilled(unmeasured: Floats, grouping: Grouping, most: float) -> list[str | None]:
     limit = max(most, _MOST_PREFILLED) + 1e-12
     worst = zip(unmeasured.argmax(axis=1).tolist(), unmeasured.max(axis=1).tolist(), strict=True)
     return [f"Filled beforehand in {_part_of(grouping, k, share)}" if limit < share < 1 else None for k, share in worst]
@@ -119,7 +120,7 @@ def _other_classes(study: Study, recipe: Recipe) -> pd.Series:
     return (f"Class not chosen: {recipe.class_column} is '" + others + "'").fillna(f"No {recipe.class_column}")
 
 
-def _variances(measurements: Measurements, grouping: Grouping, features: Positions) -> Values:
+def _variances(measurements: Measurements, grouping: Grouping, features: Positions) -> Floats:
     """Within groups and on the log scale: neither a feature's unit nor a shift between groups counts."""
     found = []
     for columns in measurements.column_blocks(features):

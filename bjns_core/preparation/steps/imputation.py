@@ -4,16 +4,16 @@ import numpy as np
 
 from bjns_core.model.prepared import Step
 from bjns_core.preparation.gaps.filling import fill_gaps
-from bjns_core.preparation.measurements import Flags, Values
 from bjns_core.preparation.steps.covariates import Adjustment
 from bjns_core.preparation.steps.transforms import antilogarithm, on_log_scale
+from bjns_core.support.arrays import Floats, Mask
 from bjns_core.support.text import counted
 
 _NEIGHBOURS = 5
 _NEARLY_ALL = 0.95
 
 
-def impute(values: Values, method: str, adjustment: Adjustment, logged: Flags, prefilled: int) -> tuple[Values, Step]:
+def impute(values: Floats, method: str, adjustment: Adjustment, logged: Mask, prefilled: int) -> tuple[Floats, Step]:
     """`prefilled` of the gaps held a constant."""
     gaps = np.isnan(values)
     if not gaps.any():
@@ -47,12 +47,12 @@ def _decision(too_low: float) -> str:
     return f"About {too_low:.0%} were judged too low to detect, and got low values; the rest, lost at random."
 
 
-def detection_floor(minimum: Values, logged: Flags) -> Values:
+def detection_floor(minimum: Floats, logged: Mask) -> Floats:
     """Half the minimum. Half of a log, or of a negative value, is not just below the rest: there, the minimum."""
     return np.where(logged, minimum, np.minimum(minimum, minimum / 2))
 
 
-def _from_neighbours(values: Values, logged: Flags) -> Values:
+def _from_neighbours(values: Floats, logged: Mask) -> Floats:
     """Neighbours are samples of one group: borrowing from other features or groups would invent shared edges."""
     seen = ~np.isnan(values)
     nearest_first = np.argsort(_distances(on_log_scale(values, logged)), axis=1, kind="stable")
@@ -67,7 +67,7 @@ def _from_neighbours(values: Values, logged: Flags) -> Values:
     return filled
 
 
-def _distances(values: Values) -> Values:
+def _distances(values: Floats) -> Floats:
     """The mean squared difference of two samples over the standardised features that both have."""
     spread = np.nanstd(values, axis=0)
     scores = np.nan_to_num((values - np.nanmean(values, axis=0)) / np.where(spread > 0, spread, 1))

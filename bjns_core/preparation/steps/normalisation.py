@@ -7,9 +7,10 @@ import pandas as pd
 
 from bjns_core.errors import InputError, quoted
 from bjns_core.model.prepared import Step
-from bjns_core.preparation.measurements import Measurements, Positions, Values
+from bjns_core.preparation.measurements import Measurements
 from bjns_core.preparation.steps.filters import Filtered
 from bjns_core.preparation.steps.imputation import detection_floor
+from bjns_core.support.arrays import Floats, Positions
 from bjns_core.support.text import counted
 
 _BY = {
@@ -22,8 +23,8 @@ _FEWEST_FEATURES = 10  # a smaller table cannot show its own dilution
 
 
 def normalise(
-    values: Values, method: str, measurements: Measurements, filtered: Filtered, ids: pd.Index
-) -> tuple[Values, Step]:
+    values: Floats, method: str, measurements: Measurements, filtered: Filtered, ids: pd.Index
+) -> tuple[Floats, Step]:
     """Each table of the study has its own sizes.
 
     Sizes come from all usable features: dividing a few chosen ones by their own total would tie them together.
@@ -53,7 +54,7 @@ def _reference_features(measurements: Measurements, table: Positions, usable: Po
     return own if len(own) >= _FEWEST_FEATURES else usable[same_scale]
 
 
-def _sizes(method: str, measurements: Measurements, features: Positions, ids: pd.Index) -> Values:
+def _sizes(method: str, measurements: Measurements, features: Positions, ids: pd.Index) -> Floats:
     logged = measurements.logged[features[0]]
     if method == "total" and logged:
         raise InputError("Logged values have no meaningful total. Normalise by the median or the quotient instead.")
@@ -66,7 +67,7 @@ def _sizes(method: str, measurements: Measurements, features: Positions, ids: pd
     return sizes
 
 
-def _levels(measurements: Measurements, features: Positions, method: str) -> Values:
+def _levels(measurements: Measurements, features: Positions, method: str) -> Floats:
     """Gaps count as low values here; skipping them would make a dilute sample look concentrated."""
     lowest = [np.fmin.reduce(measurements.take(columns)) for columns in measurements.column_blocks(features)]
     floor = detection_floor(np.concatenate(lowest), measurements.logged[features])
@@ -78,7 +79,7 @@ def _levels(measurements: Measurements, features: Positions, method: str) -> Val
     return np.concatenate(found)
 
 
-def _quotients(measurements: Measurements, features: Positions, method: str) -> Values:
+def _quotients(measurements: Measurements, features: Positions, method: str) -> Floats:
     """The median or the geometric mean of a sample's quotients to each feature's median. Gaps are skipped."""
     logged = measurements.logged[features[0]]
     medians = [_row_medians(measurements.take(columns).T) for columns in measurements.column_blocks(features)]
@@ -95,7 +96,7 @@ def _quotients(measurements: Measurements, features: Positions, method: str) -> 
     return np.concatenate(found)
 
 
-def _row_medians(values: Values) -> Values:
+def _row_medians(values: Floats) -> Floats:
     """As `np.nanmedian`, which is several times slower. Sorting puts NaN last."""
     ordered, rows = np.sort(values, axis=1), np.arange(len(values))
     counts = np.count_nonzero(~np.isnan(values), axis=1)

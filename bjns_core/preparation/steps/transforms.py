@@ -6,14 +6,14 @@ from scipy.special import ndtri
 
 from bjns_core.errors import quoted
 from bjns_core.model.prepared import Step
-from bjns_core.preparation.measurements import Flags, Values
 from bjns_core.preparation.steps.grouping import Grouping
+from bjns_core.support.arrays import Floats, Mask
 from bjns_core.support.text import counted
 
 
 def transform(
-    values: Values, method: str, grouping: Grouping, logged: Flags, logged_tables: list[str]
-) -> tuple[Values, Step]:
+    values: Floats, method: str, grouping: Grouping, logged: Mask, logged_tables: list[str]
+) -> tuple[Floats, Step]:
     if method == "rank":
         scores = np.vstack([_normal_scores(values[rows]) for rows in grouping.rows])
         return scores, Step("Transform", values.size, "Replaced values by the normal scores of their ranks in a group.")
@@ -30,7 +30,7 @@ def transform(
     return on_log_scale(values, logged), Step("Transform", count, summary)
 
 
-def on_log_scale(values: Values, logged: Flags) -> Values:
+def on_log_scale(values: Floats, logged: Mask) -> Floats:
     """The `logarithm` of the features that are not logged already."""
     if not logged.any():
         return logarithm(values)
@@ -39,7 +39,7 @@ def on_log_scale(values: Values, logged: Flags) -> Values:
     return logs
 
 
-def logarithm(values: Values) -> Values:
+def logarithm(values: Floats) -> Floats:
     """The natural log; for a feature that reaches zero or below, log((x + √(x² + c²)) / 2).
 
     That is the log for x ≫ c and a straight line near zero. c is the size of the feature's noise, which its most
@@ -53,7 +53,7 @@ def logarithm(values: Values) -> Values:
     return logs
 
 
-def antilogarithm(logs: Values, values: Values) -> Values:
+def antilogarithm(logs: Floats, values: Floats) -> Floats:
     """The inverse of the `logarithm` that `values` get."""
     plain = np.fmin.reduce(values) > 0
     found = np.exp(logs)
@@ -62,11 +62,11 @@ def antilogarithm(logs: Values, values: Values) -> Values:
     return found
 
 
-def _bend(values: Values) -> Values:
+def _bend(values: Floats) -> Floats:
     smallest_size = np.fmin.reduce(np.where(values == 0, np.nan, np.abs(values)))
     return np.fmax(-np.fmin.reduce(values), smallest_size)
 
 
-def _normal_scores(values: Values) -> Values:
+def _normal_scores(values: Floats) -> Floats:
     """Blom's scores; ties share their mean rank."""
     return ndtri((pd.DataFrame(values).rank().to_numpy() - 0.375) / (len(values) + 0.25))

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import solve_triangular
 
-from bjns_core.preparation.measurements import Positions, Values
+from bjns_core.support.arrays import Floats, Positions
 
 NEAR_DUPLICATE = 0.99
 _ROUNDING = 0.005  # what a sum of values printed to three figures can be off by, as a share of its spread
@@ -13,7 +13,7 @@ _MOST_PARTS = 10
 _SAMPLES_SEARCHED = 120
 
 
-def near_duplicates(standardised: Values, preferred: Positions) -> dict[int, int]:
+def near_duplicates(standardised: Floats, preferred: Positions) -> dict[int, int]:
     """Each feature that repeats a more preferred one that is itself kept, with that one."""
     alike = np.abs(standardised.T @ standardised) > NEAR_DUPLICATE * len(standardised)
     np.fill_diagonal(alike, False)
@@ -24,13 +24,13 @@ def near_duplicates(standardised: Values, preferred: Positions) -> dict[int, int
     return twins
 
 
-def constant_total(totals: Values) -> float | None:
+def constant_total(totals: Floats) -> float | None:
     """The total that all samples have, if they do."""
     typical = float(np.median(totals))
     return typical if typical > 0 and np.quantile(np.abs(totals / typical - 1), 0.9) < _ROUNDING / 5 else None
 
 
-def combinations(values: Values, order: Positions) -> dict[int, Positions]:
+def combinations(values: Floats, order: Positions) -> dict[int, Positions]:
     """Each feature that is, up to rounding, a linear combination of features earlier in `order`, with those."""
     order = order[np.ptp(values[:, order], axis=0) > 0]
     if len(order) < 3:
@@ -46,7 +46,7 @@ def combinations(values: Values, order: Positions) -> dict[int, Positions]:
     return found
 
 
-def _by_elimination(scores: Values) -> dict[int, Positions]:
+def _by_elimination(scores: Floats) -> dict[int, Positions]:
     """With more samples than features, a QR factorisation shows what each feature adds to those before it."""
     spanned = np.abs(np.diag(np.linalg.qr(scores, mode="r"))) < _ROUNDING
     if not spanned.any():
@@ -57,7 +57,7 @@ def _by_elimination(scores: Values) -> dict[int, Positions]:
     return {int(j): free[np.abs(own) > _ROUNDING / 10] for j, own in zip(targets, weights.T, strict=True)}
 
 
-def _by_pursuit(scores: Values) -> dict[int, Positions]:
+def _by_pursuit(scores: Floats) -> dict[int, Positions]:
     """With fewer, every feature is a combination of many, so look for a few: orthogonal matching pursuit, for all."""
     some = scores[:: 1 + (len(scores) - 1) // _SAMPLES_SEARCHED]
     some = some - some.mean(axis=0)
@@ -82,7 +82,7 @@ def _by_pursuit(scores: Values) -> dict[int, Positions]:
     return found
 
 
-def _confirmed(target: Values, candidates: Values) -> Positions:
+def _confirmed(target: Floats, candidates: Floats) -> Positions:
     """The candidates that matter, if they fit the typical sample too and not only a few very large values."""
     weights = np.linalg.lstsq(candidates, target)[0]
     residuals = target - candidates @ weights

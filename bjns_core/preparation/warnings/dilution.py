@@ -7,10 +7,10 @@ import numpy as np
 
 from bjns_core.errors import quoted
 from bjns_core.model.prepared import Caution
-from bjns_core.preparation.measurements import Positions
 from bjns_core.preparation.steps.covariates import centred_in_groups
 from bjns_core.preparation.warnings.dependence import constant_total
 from bjns_core.preparation.warnings.examined import Examined
+from bjns_core.support.arrays import Positions
 
 _FEWEST_FEATURES = 8  # fewer may all be one pathway
 _FEATURES_JUDGED = 300

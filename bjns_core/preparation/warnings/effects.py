@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betainc, chdtrc
 
-from bjns_core.preparation.measurements import Positions, Values
 from bjns_core.preparation.steps.covariates import Adjustment
+from bjns_core.support.arrays import Floats, Positions
 
 _CHANCE = 1e-4  # a sample sheet may have dozens of columns, and a sound study must get no warning
 _DOUBT = 0.01
@@ -19,7 +19,7 @@ _FEATURES_JUDGED = 300
 class Effect:
     """`shares` is the variance explained of each feature, less what chance explains. `strong` are the largest first."""
 
-    shares: Values
+    shares: Floats
     chance: float
     strong: Positions
 
@@ -42,7 +42,7 @@ class Effect:
         return self.chance < _DOUBT or len(self.strong) > 0
 
 
-def independent_features(unit: Values, freedom: float) -> float:
+def independent_features(unit: Floats, freedom: float) -> float:
     """What correlated features of length 1 count as: p / (1 + (p − 1) · mean r²), less the r² of chance."""
     some = unit[:, :: 1 + unit.shape[1] // _FEATURES_JUDGED]
     p, judged = unit.shape[1], some.shape[1]
@@ -53,14 +53,14 @@ def independent_features(unit: Values, freedom: float) -> float:
 class Residuals:
     """What an adjustment leaves of some scores."""
 
-    def __init__(self, scores: Values, adjustment: Adjustment) -> None:
+    def __init__(self, scores: Floats, adjustment: Adjustment) -> None:
         self._adjustment = adjustment
         residuals = adjustment.residuals(scores)
         self._unit = residuals / np.maximum(np.linalg.norm(residuals, axis=0), 1e-12)
         self._freedom = len(scores) - adjustment.leverage.sum()
         self._independent = independent_features(self._unit, self._freedom)
 
-    def effect_of(self, design: Values, repeats: float) -> Effect:
+    def effect_of(self, design: Floats, repeats: float) -> Effect:
         """Of adding the columns of `design` to the adjustment. `repeats` samples count as one in judging chance."""
         directions, lengths, _ = np.linalg.svd(self._adjustment.residuals(design), full_matrices=False)
         directions = directions[:, lengths > 1e-6]

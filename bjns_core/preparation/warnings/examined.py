@@ -8,10 +8,11 @@ import pandas as pd
 
 from bjns_core.model.prepared import Prepared
 from bjns_core.preparation.copies import near_copies
-from bjns_core.preparation.measurements import Measurements, Positions, Values
+from bjns_core.preparation.measurements import Measurements
 from bjns_core.preparation.steps.covariates import Adjustment
 from bjns_core.preparation.steps.grouping import Grouping
 from bjns_core.preparation.suggestions import subject_column
+from bjns_core.support.arrays import Floats, Positions
 
 MAD_TO_SD = 1.4826
 _INLYING = 3.0  # standard deviations
@@ -25,7 +26,7 @@ class Examined:
     prepared: Prepared
     measurements: Measurements
     adjustment: Adjustment
-    unadjusted: Values
+    unadjusted: Floats
 
     @property
     def grouping(self) -> Grouping:
@@ -43,21 +44,21 @@ class Examined:
         return {name: own for name, own in places.items() if len(own)}
 
     @cached_property
-    def measured(self) -> Values:
+    def measured(self) -> Floats:
         """The kept features as read, with NaN at the gaps."""
         return self.measurements.take(self.columns)
 
     @cached_property
-    def standardised(self) -> Values:
+    def standardised(self) -> Floats:
         """The values that are fitted."""
         return np.vstack([table.to_numpy() for table in self.prepared.groups.values])
 
     @cached_property
-    def robust(self) -> Values:
+    def robust(self) -> Floats:
         return robust_scores(self.prepared.values.to_numpy(), self.grouping)
 
     @cached_property
-    def winsorised(self) -> Values:
+    def winsorised(self) -> Floats:
         """For correlations that a few samples must not decide."""
         return winsorised_scores(self.robust, self.adjustment)
 
@@ -83,7 +84,7 @@ class Examined:
         return np.arange(len(ids)) if self.copies is None else self.copies
 
 
-def robust_spread(deviations: Values) -> Values:
+def robust_spread(deviations: Floats) -> Floats:
     """Of each column: the standard deviation of the values that are not far out by the median absolute deviation."""
     sizes = np.abs(deviations)
     rough = MAD_TO_SD * np.median(sizes, axis=0)
@@ -91,7 +92,7 @@ def robust_spread(deviations: Values) -> Values:
     return np.maximum(np.sqrt((sizes**2).mean(axis=0, where=inlying)), 1e-300)
 
 
-def robust_scores(values: Values, grouping: Grouping) -> Values:
+def robust_scores(values: Floats, grouping: Grouping) -> Floats:
     """Deviations from the group's median, over its spread, or over that of all groups if that is larger."""
     values = values / np.abs(values).max(axis=0).clip(1e-300)  # so that no unit can overflow the squares
     deviations = [values[rows] - np.median(values[rows], axis=0) for rows in grouping.rows]
@@ -100,7 +101,7 @@ def robust_scores(values: Values, grouping: Grouping) -> Values:
     return np.vstack([own / np.maximum(spread, pooled) for own, spread in zip(deviations, spreads, strict=True)])
 
 
-def winsorised_scores(robust: Values, adjustment: Adjustment) -> Values:
+def winsorised_scores(robust: Floats, adjustment: Adjustment) -> Floats:
     """Free of the groups and the covariates, and scaled to length 1."""
     residuals = adjustment.residuals(robust.clip(-_WINSORISED, _WINSORISED))
     return residuals / np.maximum(np.linalg.norm(residuals, axis=0), 1e-12)

@@ -9,12 +9,12 @@ import pandas as pd
 from bjns_core.errors import quoted
 from bjns_core.model.prepared import Caution
 from bjns_core.model.recipe import Recipe
-from bjns_core.preparation.measurements import Positions
 from bjns_core.preparation.metadata import words
 from bjns_core.preparation.steps.transforms import on_log_scale
 from bjns_core.preparation.warnings.dependence import NEAR_DUPLICATE, combinations, near_duplicates
 from bjns_core.preparation.warnings.examined import Examined
 from bjns_core.reading.detection.vocabulary import is_sample_fact, looks_like_feature
+from bjns_core.support.arrays import Positions
 from bjns_core.support.text import counted
 
 _DERIVED_CLASS = "Metabolism Indicators"  # Biocrates' sums and ratios

@@ -10,10 +10,10 @@ from scipy.special import chdtrc, chdtri, comb, ndtri, stdtr, stdtrit
 from bjns_core.errors import quoted
 from bjns_core.limits import MIN_GROUP_SIZE
 from bjns_core.model.prepared import Caution, Prepared
-from bjns_core.preparation.measurements import Flags, Values
 from bjns_core.preparation.warnings.dilution import common_correlation
 from bjns_core.preparation.warnings.effects import independent_features
 from bjns_core.preparation.warnings.examined import MAD_TO_SD, Examined, robust_scores, robust_spread, winsorised_scores
+from bjns_core.support.arrays import Floats, Mask
 from bjns_core.support.text import counted
 
 _CHANCE = 0.003  # that a sound table has any value or sample so far out
@@ -66,7 +66,7 @@ def suspect_samples(prepared: Prepared) -> list[str]:
     return [sample for sample in dict.fromkeys(offered) if sample not in prepared.recipe.drop_samples]
 
 
-def _offering_to_leave_out(examined: Examined, kind: str, samples: Flags, message: str) -> Caution:
+def _offering_to_leave_out(examined: Examined, kind: str, samples: Mask, message: str) -> Caution:
     recipe, grouping = examined.prepared.recipe, examined.grouping
     if min((~samples[rows]).sum() for rows in grouping.rows) < MIN_GROUP_SIZE:
         return Caution(kind, message)
@@ -86,7 +86,7 @@ def _beyond_chance(examined: Examined, tests: int) -> float:
     return float(-stdtrit(_freedom(examined), _CHANCE / tests / 2))
 
 
-def _without_dilution(examined: Examined) -> tuple[Values, Values]:
+def _without_dilution(examined: Examined) -> tuple[Floats, Floats]:
     """The standardised and the robust scores. Where dilution is reported, a dilute sample is no outlier as well."""
     diluted = [own for own in examined.tables.values() if common_correlation(examined, own)]
     if not diluted:
@@ -99,7 +99,7 @@ def _without_dilution(examined: Examined) -> tuple[Values, Values]:
     return scores, robust_scores(scores, examined.grouping)
 
 
-def _far_from_group(examined: Examined, scores: Values) -> Flags:
+def _far_from_group(examined: Examined, scores: Floats) -> Mask:
     """Samples twice as far from their group's centre as is typical, and well outside the spread of that distance."""
     freedom = len(scores) - examined.adjustment.leverage.sum()
     independent = independent_features(winsorised_scores(scores, examined.adjustment), freedom)
@@ -115,7 +115,7 @@ def _far_from_group(examined: Examined, scores: Values) -> Flags:
     return np.concatenate(found)
 
 
-def _extreme_values(examined: Examined, robust: Values) -> Flags:
+def _extreme_values(examined: Examined, robust: Floats) -> Mask:
     """The extreme values of samples that have more of them than chance and the features' correlations explain."""
     n, p = robust.shape
     extreme = (np.abs(robust) > _EXTREME) & ~np.isnan(examined.measured)
@@ -154,7 +154,7 @@ def _other_groups(examined: Examined) -> np.ndarray:
     return resembled
 
 
-def _crossed(first: Values, second: Values, far: float) -> list[Flags]:
+def _crossed(first: Floats, second: Floats, far: float) -> list[Mask]:
     """Of two groups' discriminant scores, those `far` from their own and among the others.
 
     None if they are many or many more lie between the groups: that is a subtype or a continuum, not wrong labels.

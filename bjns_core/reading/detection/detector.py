@@ -30,7 +30,7 @@ from bjns_core.reading.detection.layout import (
     spanning_facts,
     with_placeholders,
 )
-from bjns_core.reading.detection.measured import Lines, Mask, measured_lines, odd_at_edges
+from bjns_core.reading.detection.measured import Lines, measured_lines, odd_at_edges
 from bjns_core.reading.detection.orientation import find_orientation
 from bjns_core.reading.detection.quantities import derived_copies, quantities_under, several_quantities
 from bjns_core.reading.detection.refusals import (
@@ -41,9 +41,10 @@ from bjns_core.reading.detection.refusals import (
     refuse_second_names,
 )
 from bjns_core.reading.files.cells import NUMBER
-from bjns_core.reading.files.grid import Grid, Positions
+from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.matching import loose_key
 from bjns_core.reading.metadata import Entries, Facts, distinct_share, is_counter
+from bjns_core.support.arrays import Mask, Positions
 
 PLAIN, R_TABLE = "plain table", "R table"
 Titles = dict[int, str]  # of the columns in use

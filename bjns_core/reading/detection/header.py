@@ -20,8 +20,9 @@ from bjns_core.reading.detection.vocabulary import (
     title_key,
 )
 from bjns_core.reading.files.cells import EMPTY, MARK, NUMBER, TEXT, as_text
-from bjns_core.reading.files.grid import Grid, Positions
+from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.metadata import distinct_share, is_counter
+from bjns_core.support.arrays import Positions
 
 MOST_FOOTER_ROWS = 30
 _MOST_FACT_ROWS = 60

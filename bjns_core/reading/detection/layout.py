@@ -9,8 +9,9 @@ from bjns_core.errors import InputError
 from bjns_core.model.study import SAMPLES_IN_COLUMNS, Corrections
 from bjns_core.reading.detection.vocabulary import title_key
 from bjns_core.reading.files.cells import EMPTY
-from bjns_core.reading.files.grid import Grid, Positions
+from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.metadata import Entries, Facts, filled_forward, make_facts
+from bjns_core.support.arrays import Positions
 
 _NO_NAME = {"", "null", "na", "n/a", "nan", "none", "unknown", "unidentified", "no ms2", "-"}
 

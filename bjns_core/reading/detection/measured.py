@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from bjns_core.model.study import Corrections
 from bjns_core.reading.detection import vocabulary as words
 from bjns_core.reading.files.cells import NUMBER, TEXT, Kinds
+from bjns_core.support.arrays import Mask
 
-Mask = NDArray[np.bool_]
 _SHORT_RUN = 12  # numeric facts come a few at a time
 FEWEST_FOR_CODES = 8
 _FEWEST_FOR_RANKS = 30

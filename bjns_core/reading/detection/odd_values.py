@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from bjns_core.reading.detection.measured import FEWEST_FOR_CODES, OLDEST
 from bjns_core.reading.detection.vocabulary import looks_like_feature, looks_like_sample
+from bjns_core.support.arrays import Floats
 
-Values = NDArray[np.float64]
 _VALUES_JUDGED = 300  # of each line, evenly spread
 _FEWEST_FOR_SLOPE = 8
 _RARE = 0.2  # where more lines are alike, that is how the table was measured
@@ -17,23 +17,23 @@ _YEARS = (1900, 2100)
 _FLAT, _GOOD_AGREEMENT = 0.25, 0.8
 
 
-def odd_features(values: Values, names: list[str]) -> list[str]:
+def odd_features(values: Floats, names: list[str]) -> list[str]:
     """Features that hold codes, where the others hold amounts. `values` is samples × features."""
     odd = _hold_codes(values.T)
     return [names[i] for i in np.flatnonzero(odd) if not looks_like_feature(names[i])]
 
 
-def odd_samples(values: Values, names: list[str]) -> list[str]:
+def odd_samples(values: Floats, names: list[str]) -> list[str]:
     """Samples that hold codes or ratios. A blank can look like that, so one that is named as a sample passes."""
     odd = _hold_codes(values) | _ignore_abundance(_thinned(values))
     return [names[i] for i in np.flatnonzero(odd) if "/" in names[i] or not looks_like_sample(names[i])]
 
 
-def _thinned(lines: Values) -> Values:
+def _thinned(lines: Floats) -> Floats:
     return lines[:, :: 1 + lines.shape[1] // _VALUES_JUDGED]
 
 
-def _hold_codes(lines: Values) -> NDArray[np.bool_]:
+def _hold_codes(lines: Floats) -> NDArray[np.bool_]:
     """The few lines of whole numbers that are no larger than an age or a run order, or are years."""
     least, most = np.fmin.reduce(lines, axis=1), np.fmax.reduce(lines, axis=1)
     in_range = ((least >= -1) & (most <= max(OLDEST, lines.shape[1]))) | ((least >= _YEARS[0]) & (most <= _YEARS[1]))
@@ -43,7 +43,7 @@ def _hold_codes(lines: Values) -> NDArray[np.bool_]:
     return codes & (codes.mean() <= _RARE)
 
 
-def _ignore_abundance(samples: Values) -> NDArray[np.bool_]:
+def _ignore_abundance(samples: Floats) -> NDArray[np.bool_]:
     """Samples follow the features' typical levels, with a slope near 1 on the log scale. A ratio does not."""
     positive = samples > 0
     logs = np.ma.masked_array(np.log(np.where(positive, samples, 1)), ~positive)

@@ -9,9 +9,10 @@ from bjns_core.model.study import SAMPLES_IN_COLUMNS, SAMPLES_IN_ROWS
 from bjns_core.reading.detection import vocabulary as words
 from bjns_core.reading.detection.header import inner_columns
 from bjns_core.reading.detection.layout import Hints, Remarks, column_facts
-from bjns_core.reading.files.grid import Grid, Positions
+from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.matching import loose_key
 from bjns_core.reading.metadata import Facts, distinct_share, is_counter
+from bjns_core.support.arrays import Positions
 
 _NAMES_JUDGED = 300
 _ENOUGH_FOR_SCALES = 6

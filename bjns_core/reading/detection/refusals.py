@@ -7,8 +7,9 @@ from bjns_core.reading.detection import vocabulary as words
 from bjns_core.reading.detection.header import lacks_corner
 from bjns_core.reading.detection.quantities import is_quantity
 from bjns_core.reading.files.cells import NUMBER, TEXT
-from bjns_core.reading.files.grid import Grid, Positions
+from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.metadata import distinct_share
+from bjns_core.support.arrays import Positions
 
 _SIDE_JUDGED = 200
 _WIDEST_LONG_TABLE = 40

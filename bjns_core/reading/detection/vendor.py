@@ -11,8 +11,9 @@ from bjns_core.reading.detection.header import body_rows, check_row_lengths
 from bjns_core.reading.detection.layout import Layout, Remarks, column_facts, fact_called, first_named
 from bjns_core.reading.detection.vocabulary import title_key
 from bjns_core.reading.files.cells import NUMBER
-from bjns_core.reading.files.grid import Grid, Positions
+from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.metadata import Entries
+from bjns_core.support.arrays import Positions
 
 
 def vendor_layout(

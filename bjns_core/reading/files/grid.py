@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from bjns_core.reading.files import cells
 from bjns_core.reading.files.cells import COMMA, EMPTY, NUMBER, POINT, Kinds
 from bjns_core.reading.files.size import check_grid
+from bjns_core.support.arrays import Positions
 
-Positions = NDArray[np.intp]
 _CELLS_AT_ONCE = 500_000  # bounds the Python strings and index arrays that are alive together
 _TOP_ROWS = 100
 

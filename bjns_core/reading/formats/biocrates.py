@@ -18,8 +18,9 @@ from bjns_core.reading.detection.layout import (
 from bjns_core.reading.detection.vendor import with_more_facts
 from bjns_core.reading.detection.vocabulary import is_sample_fact, title_key
 from bjns_core.reading.files.cells import NUMBER, TEXT
-from bjns_core.reading.files.grid import Grid, Positions
+from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.metadata import Entries, distinct_share
+from bjns_core.support.arrays import Positions
 
 _LIMIT = re.compile(r"(Class|LOD|LLOQ|ULOQ|OP)\b")
 

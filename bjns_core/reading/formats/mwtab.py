@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from bjns_core.reading.detection.layout import Layout, NoTable, Remarks, column_facts, row_facts, with_placeholders
-from bjns_core.reading.files.grid import Grid, Positions
+from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.matching import match
 from bjns_core.reading.metadata import Entries, facts_from_records, pairs_in, with_factors_split
+from bjns_core.support.arrays import Positions
 
 _START = "#METABOLOMICS WORKBENCH"
 _DATA = r"(MS_METABOLITE|NMR_METABOLITE|NMR_BINNED)_DATA"
