@@ -62,8 +62,8 @@ class Cohort:
 
 
 def ibd_cohort(prepared: Prepared) -> Cohort:
-    facts = prepared.study.samples.loc[prepared.values.index]
-    return Cohort(prepared.values, facts["participant"].to_numpy(), (facts["ibd"] == "IBD").to_numpy())
+    metadata = prepared.study.samples.loc[prepared.values.index]
+    return Cohort(prepared.values, metadata["participant"].to_numpy(), (metadata["ibd"] == "IBD").to_numpy())
 
 
 def quick_tests(groups: Groups, *, permutations: int, seed: int) -> tuple[DifferenceTest, ...]:

@@ -45,7 +45,7 @@ def capped(*arguments: object) -> tuple[int, float, float, str]:
 
 
 def study(folder: Path, features: int, sizes: list[int]) -> tuple[object, ...]:
-    """The arguments that fit a table in which each feature is tied to the next."""
+    """The arguments that fit a table in which each feature is associated with the next."""
     values = np.random.default_rng(0).normal(size=(sum(sizes), features))
     for column in range(1, features):
         values[:, column] += 0.5 * values[:, column - 1]

@@ -24,8 +24,10 @@ def wide_study(samples: int, features: int) -> Study:
     values = rng.lognormal(10, 1, (samples, features))
     values[values < 4000] = np.nan
     ids, names = pd.Index(range(samples)).astype(str), pd.Index(range(features)).astype(str)
-    facts = pd.DataFrame({"group": np.arange(samples) % 4, "age": rng.integers(20, 80, samples)}, index=ids, dtype=str)
-    return Study(pd.DataFrame(values, index=ids, columns=names, copy=False), facts, pd.DataFrame(index=names))
+    metadata = pd.DataFrame(
+        {"group": np.arange(samples) % 4, "age": rng.integers(20, 80, samples)}, index=ids, dtype=str
+    )
+    return Study(pd.DataFrame(values, index=ids, columns=names, copy=False), metadata, pd.DataFrame(index=names))
 
 
 def seconds_for(study: Study, recipe: Recipe) -> float:

@@ -210,14 +210,14 @@ class Result:
         return own.assign(presence=own[f"probability[{group}]"], **estimates)
 
     def to_networkx(self, group: str | None = None) -> "nx.Graph":
-        """All selected edges, or one group's, with the features' facts on the nodes and plain scalars throughout."""
+        """All selected edges, or one group's, with the features' annotations on the nodes and plain scalars throughout."""
         import networkx as nx
 
         edges = self._edges if group is None else self.group_edges(group)
         table = edges[[column for column in edges if "[" not in str(column)]]
         graph = nx.Graph(name="All groups" if group is None else group)
-        facts = self.groups.features.to_dict("index")
-        graph.add_nodes_from((name, _known(facts.get(name, {}))) for name in self.features)
+        annotations = self.groups.features.to_dict("index")
+        graph.add_nodes_from((name, _known(annotations.get(name, {}))) for name in self.features)
         graph.add_edges_from(
             (row.pop("feature_a"), row.pop("feature_b"), _known(row)) for row in table.to_dict("records")
         )

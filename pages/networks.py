@@ -24,7 +24,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
 
 if not len(result.calls.rows):
     st.info(
-        "**No pair of features is selected as an edge.** With few samples only strong ties can be found. "
+        "**No pair of features is selected as an edge.** With few samples only strong associations can be found. "
         "A probability threshold under *Edge selection* shows the likeliest pairs, and Simulate shows what a larger "
         "study could find.",
         icon=":material/info:",

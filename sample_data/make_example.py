@@ -38,7 +38,7 @@ CLASSES = {
     "Organic acid": "lactate; pyruvate; citrate; aconitate; α-ketoglutarate; succinate; fumarate; malate; glutarate; "
     "adipate; suberate; azelate; sebacate; hippurate",
 }
-# Seen in a minority of samples and tied to nothing, so that the missingness filter has work to do.
+# Seen in a minority of samples and associated with nothing, so that the missingness filter has work to do.
 RARE = {"caffeine": "Xenobiotic", "cotinine": "Xenobiotic", "paracetamol": "Xenobiotic", "saccharin": "Xenobiotic"}
 FEATURES = pd.Series({name: kind for kind, names in CLASSES.items() for name in names.split("; ")} | RARE, name="class")
 

@@ -114,12 +114,12 @@ def _doubtful_edges(workspace: Workspace, result: Result) -> None:
     if len(alike):
         with st.expander(f"Features too alike to tell apart: {counted(len(alike), 'case')}"):
             st.caption(
-                "Probably one of the look-alikes is tied to the feature, but they are too alike for the data to say "
+                "Probably one of the look-alikes is associated with the feature, but they are too alike for the data to say "
                 "which. A longer run does not change that. Report them together."
             )
             columns = {
                 "feature": st.column_config.TextColumn("Feature"),
-                "tied_to_one_of": st.column_config.TextColumn("is tied to one of (probability)", width="large"),
+                "tied_to_one_of": st.column_config.TextColumn("is associated with one of (probability)", width="large"),
                 "likeness": _NUMBER("Likeness", format="%.2f", help="The least correlation among the look-alikes."),
             }
             st.dataframe(alike, hide_index=True, column_config=columns)

@@ -10,7 +10,7 @@ from bjns_app.state.choices import keep
 from bjns_core.errors import InputError
 from bjns_core.preparation import Recipe
 from bjns_core.preparation.levels import level_names, with_level_names
-from bjns_core.preparation.metadata import fact
+from bjns_core.preparation.metadata import text_column
 from bjns_core.preparation.qc import qc_reasons
 from bjns_core.support.text import counted, markdown
 
@@ -42,7 +42,7 @@ def choose_groups(start: Start) -> Recipe:
     with st.expander("Drop, merge, rename or order levels"):
         st.caption("Levels that are given the same name become one group. To reorder them, remove and add them again.")
         for column in dict.fromkeys([*recipe.groups, *(rule[0] for rule in recipe.levels)]):
-            labels = fact(samples, column)
+            labels = text_column(samples, column)
             recipe = _choose_levels(samples, recipe, column, labels if recipe.keep_qc else labels.drop(qcs.index))
     return recipe
 

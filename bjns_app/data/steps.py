@@ -12,7 +12,7 @@ from bjns_core.model.recipe import IMPUTATIONS, NORMALISATIONS, TRANSFORMS
 from bjns_core.model.study import Study
 from bjns_core.preparation import Recipe
 from bjns_core.preparation.measurements import source_tables
-from bjns_core.preparation.metadata import fact, in_natural_order, is_numeric
+from bjns_core.preparation.metadata import in_natural_order, is_numeric, text_column
 from bjns_core.tables.classes import class_columns
 
 Choice = TypeVar("Choice")
@@ -78,7 +78,7 @@ def _choose_feature_filter(features: pd.DataFrame, recipe: Recipe) -> Recipe:
         placeholder="None" if columns else "The features have no classes",
         disabled=not columns,
     )
-    known = [] if column is None else in_natural_order(fact(features, column, "feature").dropna())
+    known = [] if column is None else in_natural_order(text_column(features, column, "feature").dropna())
     classes = places[1].multiselect(
         "Classes to keep",
         known,
@@ -123,7 +123,7 @@ def _choose_methods(recipe: Recipe) -> Recipe:
 
 def _choose_exceptions(study: Study, recipe: Recipe) -> Recipe:
     places = st.columns(4)
-    numeric = [c for c in recipe.covariates if c in recipe.categorical or is_numeric(fact(study.samples, c))]
+    numeric = [c for c in recipe.covariates if c in recipe.categorical or is_numeric(text_column(study.samples, c))]
     with places[0]:
         samples = _some_of("Leave out samples", study.values.index, recipe.drop_samples)
     with places[1]:

@@ -142,7 +142,7 @@ def _map(workspace: Workspace, result: Result, test: DifferenceTest) -> None:
 
 def _features(_: Workspace, __: Result, test: DifferenceTest) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption("All of a feature's pairs summed. This can show a feature whose ties differ a little each.")
+        st.caption("All of a feature's pairs summed. This can show a feature whose associations differ a little each.")
         download_table(test.features, f"differences by feature {test.contrast}")
     show_table(test.features, key="difference-features")
 

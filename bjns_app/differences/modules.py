@@ -26,7 +26,9 @@ def module_view(workspace: Workspace, result: Result) -> None:
     membership = modules_of(workspace, result)
     names = module_names(membership)
     if not names:
-        st.info("There are no modules, because no three features are tied together under this selection rule.")
+        st.info(
+            "There are no modules, because no three features are associated with each other under this selection rule."
+        )
         return
     columns = enrichment_columns(result.groups.features)
     default = chosen_class_column(result) or next(iter(columns), None)
@@ -38,7 +40,7 @@ def module_view(workspace: Workspace, result: Result) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(
             f"{counted(len(names), 'module')}, with {membership.count():,} of {len(membership):,} features. "
-            "A module's features are tied more to each other than to the rest. Click one to see it below."
+            "A module's features are associated more with each other than with the rest. Click one to see it below."
         )
         download_table(table, "modules")
     headings = {f"q_value[{test.contrast}]": f"q, {test.contrast}" for test in result.tests}

@@ -16,7 +16,7 @@ from bjns_core.support.text import counted, markdown, printable
 
 SCREEN = "screen"
 _PRESETS = {
-    "factorial": ("Two factors", "An edge is shared by all, tied to one level of a group column, or in one group."),
+    "factorial": ("Two factors", "An edge is shared by all, in one level of a group column, or in one group."),
     "shared-unique": ("Shared + unique", "An edge is shared by all groups, or is in one group only."),
     "full": ("Every subset", "An edge may be in any subset of the groups."),
     SCREEN: (

@@ -116,5 +116,5 @@ def _choose_modules(membership: "pd.Series[str]") -> list[str]:
         format_func=lambda name: f"{name} ({counted(sizes[name], 'feature')})",
         key=keep(MODULES, [], options=names),
         placeholder="The whole network",
-        help="A module is a set of features that are tied more to each other than to the rest.",
+        help="A module is a set of features that are associated more with each other than with the rest.",
     )

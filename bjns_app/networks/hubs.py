@@ -16,7 +16,7 @@ def hub_section(workspace: Workspace, result: Result) -> None:
     if table.empty:
         return
     st.subheader("Hubs")
-    st.caption("The features with the most edges, and how many each has. Ties go to the stronger edges.")
+    st.caption("The features with the most edges, and how many each has. With equal counts, stronger edges come first.")
     cells = table.assign(hub=table["feature"] + " · " + table["degree"].astype(str))
     for kind, tab in zip(("group", "component"), st.tabs(["By group", "By component"]), strict=True):
         own = cells[cells["kind"] == kind]

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import stats
 
 from bjns_core.analysis.modules import module_names
-from bjns_core.model.groups import feature_fact
+from bjns_core.model.groups import annotation
 
 _SEPARATOR = r"[;|]"
 _FEWEST = 2
@@ -14,7 +14,7 @@ _FEWEST = 2
 def terms(features: pd.DataFrame, column: str) -> "pd.Series[str]":
     """A column's entries, one row for each term of a feature. A cell may list several, parted by ; or |."""
     each = (
-        feature_fact(features, column)
+        annotation(features, column)
         .dropna()
         .astype(str)
         .str.split(_SEPARATOR, regex=True)

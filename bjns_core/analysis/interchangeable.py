@@ -13,7 +13,7 @@ _COLUMNS = ["feature", "alternatives", "probabilities", "correlation", "sentence
 
 
 def interchangeable(result: Result) -> pd.DataFrame:
-    """One row for each feature and set of look-alikes of which about one is tied to it.
+    """One row for each feature and set of look-alikes of which about one is associated with it.
 
     `alternatives` and `probabilities` are tuples, the likeliest first. `correlation` is the least |r| among them.
     """
@@ -41,7 +41,9 @@ def interchangeable(result: Result) -> pd.DataFrame:
         for members in _alike_sets(likeness):
             if _ABOUT_ONE[0] <= chances[members].sum() <= _ABOUT_ONE[1]:
                 feature, names = result.features[own["near"].iloc[0]], tuple(result.features[far[members]])
-                sentence = f"Probably one of {quoted(names)} is tied to '{feature}'; they are too alike to say which."
+                sentence = (
+                    f"Probably one of {quoted(names)} is associated with '{feature}'; they are too alike to say which."
+                )
                 least = likeness[np.ix_(members, members)].min()
                 rows.append((feature, names, tuple(chances[members].tolist()), least, sentence))
     return pd.DataFrame(rows, columns=_COLUMNS).sort_values("correlation", ascending=False, ignore_index=True)

@@ -1,4 +1,4 @@
-"""Modules: sets of features that are tied more to each other than to the rest of the network."""
+"""Modules: sets of features that are associated more with each other than with the rest of the network."""
 
 import networkx as nx
 import pandas as pd
@@ -20,9 +20,9 @@ def modules(result: Result) -> "pd.Series[str]":
     # Nodes are numbers because the order of a set of strings changes from one process to the next.
     number = {name: k for k, name in enumerate(names)}
     weights = edges["partial_correlation"].abs().fillna(0).clip(lower=1e-3)
-    ties = zip(edges["feature_a"].map(number), edges["feature_b"].map(number), weights, strict=True)
+    links = zip(edges["feature_a"].map(number), edges["feature_b"].map(number), weights, strict=True)
     graph = nx.empty_graph(len(names))
-    graph.add_weighted_edges_from(sorted((min(a, b), max(a, b), weight) for a, b, weight in ties))
+    graph.add_weighted_edges_from(sorted((min(a, b), max(a, b), weight) for a, b, weight in links))
     found = {names[node]: f"Module {k}" for k, members in enumerate(_communities(graph), 1) for node in members}
     return pd.Series(found, dtype="str", name="module").reindex(result.features)
 

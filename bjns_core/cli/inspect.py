@@ -60,7 +60,7 @@ def inspect(
 
 
 def _levels(study: "Study") -> dict[str, dict[str, int]]:
-    """The sample facts that have few levels, with the size of each."""
+    """The metadata columns that have few levels, with the size of each."""
     counts = {str(title): column.value_counts().sort_index() for title, column in study.samples.items()}
     return {
         title: {str(level): int(size) for level, size in sizes.items()}

@@ -25,10 +25,10 @@ def export_graph(result: Result, group: str | None) -> nx.Graph:
     at = (places * [scale, -scale]).round(1).to_dict("index")  # y runs downwards in graph viewers
     ids = _node_ids(list(source))
     graph = nx.Graph(name=printable(source.name))
-    for node, facts in source.nodes(data=True):
+    for node, attributes in source.nodes(data=True):
         own = {"name": ids[node], "label": ids[node], "degree": source.degree[node]}
-        graph.add_nodes_from([(ids[node], own | at.get(node, {}) | _scalars(facts))])
-    graph.add_edges_from((ids[a], ids[b], _scalars(facts)) for a, b, facts in source.edges(data=True))
+        graph.add_nodes_from([(ids[node], own | at.get(node, {}) | _scalars(attributes))])
+    graph.add_edges_from((ids[a], ids[b], _scalars(attributes)) for a, b, attributes in source.edges(data=True))
     return graph
 
 
@@ -59,10 +59,10 @@ def _node_ids(names: list[str]) -> dict[str, str]:
     return ids
 
 
-def _scalars(facts: Mapping[str, Any]) -> dict[Hashable, Any]:
-    """A fact named like one of the formats' own fields would take its place, so it gets a prefix."""
+def _scalars(attributes: Mapping[str, Any]) -> dict[Hashable, Any]:
+    """An annotation named like one of the formats' own fields would take its place, so it gets a prefix."""
     plain: dict[Hashable, Any] = {}
-    for name, value in facts.items():
+    for name, value in attributes.items():
         value = value.item() if isinstance(value, np.generic) else value
         number = isinstance(value, int | float) and np.isfinite(value)
         plain[printable(f"feature {name}" if name.casefold() in _RESERVED else name)] = (

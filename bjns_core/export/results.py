@@ -26,7 +26,7 @@ def write_results(
         Made if need be. An earlier export there is replaced. Other files are kept; one whose name is needed is
         renamed, with a warning.
     class_column
-        The column of the features' facts that holds their classes; by default the likeliest.
+        The column of the features' annotations that holds their classes; by default the likeliest.
     width_mm, dpi
         The width of the figures, and the resolution of those in PNG.
     """

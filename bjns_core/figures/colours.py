@@ -71,7 +71,7 @@ def legible(colour: str) -> str:
 
 
 def group_colours(groups: Iterable[str]) -> dict[str, str]:
-    """By name, for groups or the levels of any sample fact, given in their order."""
+    """By name, for groups or the levels of any metadata column, given in their order."""
     return {name: palette(position) for position, name in enumerate(groups)}
 
 

@@ -17,7 +17,7 @@ def module_chart(result: Result, membership: "pd.Series[str]") -> Chart:
     """Stacked bars, with the edges shared by all in a panel of their own, where they cannot dwarf the rest."""
     every = module_components(result, membership)
     if every.empty:
-        return message_chart(_NAME, "No three features are tied together, so there are no modules.")
+        return message_chart(_NAME, "No three features are associated with each other, so there are no modules.")
     design, counts = result.design, every.head(_MOST_MODULES)
     colours = dict(zip(design.labels, fitted_component_colours(result), strict=True))
     shared = counts.columns == design.label(tuple(range(len(design.groups))))

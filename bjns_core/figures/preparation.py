@@ -7,7 +7,7 @@ from scipy.linalg import eigh
 from bjns_core.figures.chart import Axis, Bars, Chart, ColourScale, Line, Panel, Points, Rule, Segments
 from bjns_core.figures.colours import INK, OTHER, PALETTE, SPECTRUM, group_colours
 from bjns_core.preparation import Prepared
-from bjns_core.preparation.metadata import as_numbers, fact, in_natural_order, is_numeric, stated
+from bjns_core.preparation.metadata import as_numbers, in_natural_order, is_numeric, stated, text_column
 from bjns_core.preparation.warnings.outliers import suspect_samples
 from bjns_core.support.text import shortened
 
@@ -140,12 +140,12 @@ def principal_components(values: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
 
 
 def pca_chart(prepared: Prepared, colour_by: str | None = None) -> Chart:
-    """The prepared samples, before the groups' means are taken out, coloured by group or by any sample fact."""
+    """The prepared samples, before the groups' means are taken out, coloured by group or by any metadata column."""
     scores, shares = principal_components(prepared.values)
     if colour_by is None:
         labels, order = _group_of_samples(prepared), list(prepared.groups.names)
     else:
-        labels = fact(prepared.study.samples, colour_by).loc[prepared.values.index]
+        labels = text_column(prepared.study.samples, colour_by).loc[prepared.values.index]
         order = _level_order(prepared, colour_by, labels)
     hover = np.array([f"{sample}\n{label}" for sample, label in labels.fillna("No value").items()])
 

@@ -32,7 +32,7 @@ class Groups:
     values
         Per group, samples × features, centred and scaled to variance 1.
     features
-        The facts about the features, indexed by name in the order of the columns.
+        The annotations of the features, indexed by name in the order of the columns.
     subjects
         Per group, each sample's subject. One id in two groups is one subject. None: all samples are independent.
     factors
@@ -82,8 +82,8 @@ class Groups:
         return first, second
 
 
-def feature_fact(features: pd.DataFrame, column: str) -> pd.Series:
-    """A column of the facts about features that a user named."""
+def annotation(features: pd.DataFrame, column: str) -> pd.Series:
+    """A column of the annotations that a user named."""
     if column not in features:
         known = f"The columns are {quoted(features, 20)}." if len(features.columns) else "Give a feature sheet."
         raise InputError(f"The features have no column '{column}'. {known}")

@@ -38,7 +38,7 @@ class Recipe:
     Attributes
     ----------
     groups
-        One or two columns of sample facts. Each combination of their levels is a group.
+        One or two columns of sample metadata. Each combination of their levels is a group.
     subject, subject_from_ids, subject_from_values
         The column that says whose sample each is; or read that from ids such as `P01_V1` and `P01_V2`; or count
         samples that are near-copies of each other as one subject.
@@ -60,7 +60,7 @@ class Recipe:
     max_missing
         A feature is set aside if more than this share of any group is missing.
     class_column, classes, top
-        The feature filter: keep these classes of a feature fact, then this many of the most variable features.
+        The feature filter: keep these classes of an annotation, then this many of the most variable features.
     """
 
     groups: tuple[str, ...]

@@ -62,16 +62,16 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """Measurements with the facts about their samples and features.
+    """Measurements with the metadata of their samples and the annotations of their features.
 
     Attributes
     ----------
     values
         Samples × features, floats as stored, NaN where missing. QCs and blanks are included.
     samples
-        Indexed by sample id; every sample fact is a column of text as typed, missing where empty.
+        Indexed by sample id; every column is text as typed, missing where empty.
     features
-        Indexed by the unique feature name; every feature fact is a column of text.
+        Indexed by the unique feature name; every column is text.
     source
         The files, how each was read, and the reader's notes and warnings.
     """

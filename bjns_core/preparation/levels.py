@@ -7,12 +7,12 @@ import pandas as pd
 
 from bjns_core.errors import InputError, quoted
 from bjns_core.model.recipe import Recipe
-from bjns_core.preparation.metadata import fact, in_natural_order
+from bjns_core.preparation.metadata import in_natural_order, text_column
 
 
 def level_names(samples: pd.DataFrame, recipe: Recipe, column: str) -> dict[str, str | None]:
     """Every level of a column, in the order of the groups, with its name; None if it is dropped."""
-    typed = in_natural_order(fact(samples, column).dropna())
+    typed = in_natural_order(text_column(samples, column).dropna())
     ruled = {level: name for own, level, name in recipe.levels if own == column}
     if unknown := [level for level in ruled if level not in typed]:
         raise InputError(f"'{column}' has no level {quoted(unknown)}. Its levels are {quoted(typed, 20)}.")
@@ -21,7 +21,7 @@ def level_names(samples: pd.DataFrame, recipe: Recipe, column: str) -> dict[str,
 
 def relabelled(samples: pd.DataFrame, recipe: Recipe, column: str) -> pd.Series:
     """A column under the recipe's names for its levels, missing where a level is dropped."""
-    return fact(samples, column).map(level_names(samples, recipe, column)).astype("string")
+    return text_column(samples, column).map(level_names(samples, recipe, column)).astype("string")
 
 
 def with_level_names(recipe: Recipe, column: str, names: Mapping[str, str | None]) -> Recipe:

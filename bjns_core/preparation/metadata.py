@@ -1,4 +1,4 @@
-"""Reading a column of sample or feature facts as labels or as numbers."""
+"""Reading a column of sample metadata or feature annotations as labels or as numbers."""
 
 import re
 from collections.abc import Iterable
@@ -12,22 +12,22 @@ from bjns_core.errors import InputError, quoted
 _NO_VALUE = r"(?i)na|n/a|#n/a|nan|null|none|unknown|missing|not (?:available|applicable|collected)|[-.?]"
 
 
-def fact(facts: pd.DataFrame, column: str, kind: str = "sample") -> pd.Series:
+def text_column(table: pd.DataFrame, column: str, kind: str = "sample") -> pd.Series:
     """One column as text, missing where empty."""
-    if column not in facts.columns:
-        raise InputError(_no_such_column(facts, column, kind))
-    text = facts[column].astype("string")
+    if column not in table.columns:
+        raise InputError(_no_such_column(table, column, kind))
+    text = table[column].astype("string")
     return text.mask(text.str.strip().eq("").fillna(True))
 
 
-def _no_such_column(facts: pd.DataFrame, column: str, kind: str) -> str:
-    if facts.columns.empty:
-        sheet = "a sample sheet" if kind == "sample" else "a sheet of annotations"
-        return f"There is no column '{column}': the study has no {kind} facts at all. Add {sheet}."
-    folded = {str(name).casefold(): name for name in facts.columns}
+def _no_such_column(table: pd.DataFrame, column: str, kind: str) -> str:
+    if table.columns.empty:
+        lacking = "metadata. Add a sample sheet" if kind == "sample" else "annotations. Add a sheet of them"
+        return f"There is no column '{column}': the study has no {kind} {lacking}."
+    folded = {str(name).casefold(): name for name in table.columns}
     close = get_close_matches(column.casefold(), folded, n=1, cutoff=0.75)
     hint = f" Did you mean '{folded[close[0]]}'?" if close else ""
-    return f"There is no column '{column}'. The {kind} columns are {quoted(facts.columns, 40)}.{hint}"
+    return f"There is no column '{column}'. The {kind} columns are {quoted(table.columns, 40)}.{hint}"
 
 
 def stated(labels: pd.Series) -> pd.Series:

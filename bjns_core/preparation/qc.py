@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import pandas as pd
 
-from bjns_core.preparation.metadata import fact, words
+from bjns_core.preparation.metadata import text_column, words
 
 # Whole words only, so that a random id such as SM-5QC4W is no QC.
 _MARK = (
@@ -27,7 +27,7 @@ def qc_reasons(samples: pd.DataFrame, groups: Collection[str] = ()) -> pd.Series
     for column in samples.columns:
         named = words(column)
         if column in groups or named & _DESCRIBING:
-            labels = fact(samples, column)
+            labels = text_column(samples, column)
             marked = _marked(labels, is_type="type" in named and named <= _SAMPLE_TYPE)
             reasons = reasons.fillna(f"QC or blank: {column} is '" + labels[marked] + "'")
     by_id = _marked(samples.index.to_series().astype("string"), is_type=False)

@@ -1,4 +1,4 @@
-"""Which sample facts are likely to be the groups, the subject and covariates."""
+"""Which metadata columns are likely to be the groups, the subject and covariates."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,7 @@ import pandas as pd
 
 from bjns_core.limits import MAX_GROUPS, MIN_GROUP_SIZE
 from bjns_core.model.study import Study
-from bjns_core.preparation.metadata import fact, is_numeric, stated, words
+from bjns_core.preparation.metadata import is_numeric, stated, text_column, words
 from bjns_core.preparation.qc import qc_reasons
 from bjns_core.preparation.steps.covariates import BATCH_WORDS
 
@@ -31,7 +31,7 @@ class Suggestions:
 def suggest(study: Study) -> Suggestions:
     """Judge each column by its name and by how it divides the samples, QCs and blanks aside."""
     samples = study.samples.drop(index=qc_reasons(study.samples).index)
-    columns = {column: stated(fact(samples, column)) for column in samples.columns}
+    columns = {column: stated(text_column(samples, column)) for column in samples.columns}
     subject = subject_column(samples)
     merits = {column: _merit_as_groups(column, labels) for column, labels in columns.items() if column != subject}
     groups = sorted((column for column, merit in merits.items() if merit > 0), key=lambda column: -merits[column])
@@ -44,7 +44,7 @@ def subject_column(samples: pd.DataFrame) -> str | None:
     for column in samples.columns:
         named = words(column) - _IDENTIFYING
         if named and named <= _SUBJECT:
-            counts = stated(fact(samples, column)).value_counts()
+            counts = stated(text_column(samples, column)).value_counts()
             if len(counts) >= MIN_GROUP_SIZE and counts.max() > 1:
                 return column
     return None

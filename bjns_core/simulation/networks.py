@@ -27,7 +27,7 @@ class Networks:
     Attributes
     ----------
     features
-        The facts about the features, indexed by name.
+        The annotations of the features, indexed by name.
     dispersion
         φ per group: φ samples are to carry the information of one normal sample. Empty for 1 throughout.
     """

@@ -1,10 +1,10 @@
-"""The facts about features that sort them into classes."""
+"""The annotations that sort them into classes."""
 
 import re
 
 import pandas as pd
 
-from bjns_core.model.groups import feature_fact
+from bjns_core.model.groups import annotation
 
 UNCLASSIFIED = "Unclassified"
 _COMFORTABLE = 14  # as many classes as there are colours
@@ -37,4 +37,4 @@ def default_class_column(features: pd.DataFrame) -> str | None:
 
 def feature_classes(features: pd.DataFrame, column: str) -> "pd.Series[str]":
     """Every feature's class as text."""
-    return feature_fact(features, column).astype(object).fillna(UNCLASSIFIED).astype(str)
+    return annotation(features, column).astype(object).fillna(UNCLASSIFIED).astype(str)

@@ -29,7 +29,7 @@ def unsettled_edges(result: Result) -> pd.DataFrame:
 
 
 def interchangeable_table(result: Result) -> pd.DataFrame:
-    """`interchangeable` in plain cells: a feature, and the look-alikes of which about one is tied to it."""
+    """`interchangeable` in plain cells: a feature, and the look-alikes of which about one is associated with it."""
     sets = interchangeable(result)
     listed = [
         "; ".join(f"{name} ({chance:.0%})" for name, chance in zip(names, chances, strict=True))
@@ -51,7 +51,9 @@ def diagnostic_notes(counts: pd.DataFrame, look_alikes: pd.DataFrame) -> list[st
         )
     if len(look_alikes):
         cases = counted(len(look_alikes), "case")
-        notes.append(f"In {cases} a feature is tied to one of several look-alikes, and the data cannot say which.")
+        notes.append(
+            f"In {cases} a feature is associated with one of several look-alikes, and the data cannot say which."
+        )
     return notes
 
 

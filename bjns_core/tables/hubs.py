@@ -4,12 +4,12 @@ import pandas as pd
 
 from bjns_core.result import Result
 from bjns_core.tables.classes import feature_classes
-from bjns_core.tables.nodes import ties
+from bjns_core.tables.nodes import degree_and_strength
 
 
 def hubs(edges: pd.DataFrame, features: pd.Index) -> pd.DataFrame:
     """By feature, the degree and strength of those that these edges touch, the best connected first."""
-    connected = ties(edges, features).query("degree > 0")
+    connected = degree_and_strength(edges, features).query("degree > 0")
     return connected.sort_values(["degree", "strength"], ascending=False, kind="stable")
 
 

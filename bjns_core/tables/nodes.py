@@ -1,4 +1,4 @@
-"""The node table: each feature with its ties."""
+"""The node table: each feature with its degree and strength."""
 
 import pandas as pd
 
@@ -9,21 +9,21 @@ from bjns_core.tables.edges import not_measured
 
 
 def node_table(result: Result, class_column: str | None) -> pd.DataFrame:
-    """One row per feature: status, class, module, degree, strength, `degree[g]` per group, and then its other facts.
+    """One row per feature: status, class, module, degree, strength, `degree[g]` per group, and then its other annotations.
 
     Degree is the number of a feature's edges, and strength the sum of their |partial correlation|. Both are empty,
     not zero, for a feature that preparation set aside.
     """
-    edges, facts = result.edges, result.groups.features
+    edges, annotations = result.edges, result.groups.features
     table = pd.DataFrame({"feature": result.features}, index=result.features)
     if class_column is not None:
-        table["class"] = feature_classes(facts, class_column)
+        table["class"] = feature_classes(annotations, class_column)
     table["module"] = modules(result)
-    table[["degree", "strength"]] = ties(edges, result.features)
+    table[["degree", "strength"]] = degree_and_strength(edges, result.features)
     for group in result.groups.names:
-        table[f"degree[{group}]"] = ties(result.group_edges(group), result.features)["degree"]
-    for column in facts.columns[facts.columns != class_column]:
-        table[f"{column} (as given)" if column in [*table, "status"] else column] = facts[column]
+        table[f"degree[{group}]"] = degree_and_strength(result.group_edges(group), result.features)["degree"]
+    for column in annotations.columns[annotations.columns != class_column]:
+        table[f"{column} (as given)" if column in [*table, "status"] else column] = annotations[column]
     aside = not_measured(result).assign(status="not measured")
     table.insert(1, "status", "fitted")
     counts = dict.fromkeys(table.select_dtypes("integer"), "Int64")
@@ -31,7 +31,7 @@ def node_table(result: Result, class_column: str | None) -> pd.DataFrame:
     return pd.concat([table.astype(counts), aside], ignore_index=True)
 
 
-def ties(edges: pd.DataFrame, features: pd.Index) -> pd.DataFrame:
+def degree_and_strength(edges: pd.DataFrame, features: pd.Index) -> pd.DataFrame:
     """By feature, its degree and strength among these edges."""
     ends = pd.concat([edges["feature_a"], edges["feature_b"]]).to_numpy()
     sizes = pd.concat([edges["partial_correlation"].abs()] * 2).groupby(ends)

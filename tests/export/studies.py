@@ -26,7 +26,7 @@ AWKWARD_CLASSES = ("<em>class</em>", "=$1$")
 
 
 def chained(samples, features, seed):
-    """Samples in which each feature is tied to the next."""
+    """Samples in which each feature is associated with the next."""
     values = np.random.default_rng(seed).normal(size=(samples, features))
     for column in range(1, features):
         values[:, column] += 0.8 * values[:, column - 1]
@@ -34,20 +34,22 @@ def chained(samples, features, seed):
 
 
 def write_study(folder, names, groups, classes):
-    """A table with the labels in it, and a feature sheet. The first group alone ties the first feature to the last."""
+    """A table with the labels in it, and a feature sheet. The first group alone joins the first feature to the last."""
     blocks = [chained(80, len(names), seed) for seed in range(len(groups))]
     blocks[0][:, -1] -= 1.5 * blocks[0][:, 0]
     table = pd.DataFrame(np.exp(8 + np.vstack(blocks) / 3), columns=names)
     table.insert(0, "arm", np.repeat(groups, 80))
     table.insert(0, "sample", [f"S{number}" for number in range(len(table))])
     table.to_csv(folder / "table.csv", index=False)
-    pd.DataFrame({"feature": names, "class": np.resize(classes, len(names))}).to_csv(folder / "facts.csv", index=False)
-    return folder / "table.csv", folder / "facts.csv"
+    pd.DataFrame({"feature": names, "class": np.resize(classes, len(names))}).to_csv(
+        folder / "annotations.csv", index=False
+    )
+    return folder / "table.csv", folder / "annotations.csv"
 
 
 def awkward_result(folder):
-    table, facts = write_study(folder, AWKWARD_NAMES, AWKWARD_GROUPS, AWKWARD_CLASSES)
-    prepared = bjns.prepare(bjns.read_study(table, annotations=facts), bjns.Recipe(("arm",)))
+    table, annotations = write_study(folder, AWKWARD_NAMES, AWKWARD_GROUPS, AWKWARD_CLASSES)
+    prepared = bjns.prepare(bjns.read_study(table, annotations=annotations), bjns.Recipe(("arm",)))
     return bjns.fit(prepared, chains=2, burn_in=100, draws=100, seed=5)
 
 

@@ -43,7 +43,7 @@ def read_csv(content):
 def pairs(result, group):
     if group is None:
         return set(map(frozenset, result.edges[ENDS].to_numpy()))
-    return {frozenset(pair) for pair, tied in result.adjacency(group).stack().items() if tied}
+    return {frozenset(pair) for pair, adjacent in result.adjacency(group).stack().items() if adjacent}
 
 
 class Page(HTMLParser):
@@ -110,8 +110,8 @@ def test_graph_files_have_the_real_names_and_plain_attributes(result, files, ste
 
 
 def test_a_fact_named_like_a_field_of_the_format_does_not_replace_it(result):
-    facts = result.groups.features.assign(id="same", name="same", mass=[1, np.inf, *[2.5] * 10])
-    graph = export_graph(replace(result, groups=replace(result.groups, features=facts)), None)
+    annotations = result.groups.features.assign(id="same", name="same", mass=[1, np.inf, *[2.5] * 10])
+    graph = export_graph(replace(result, groups=replace(result.groups, features=annotations)), None)
     assert tuple(nx.cytoscape_graph(json.loads(cytoscape_bytes(graph)))) == AWKWARD_NAMES
     assert nx.read_graphml(io.BytesIO(graphml_bytes(graph))).nodes["007"]["feature id"] == "same"
 

@@ -212,8 +212,11 @@ def test_hubs_are_named_first_unless_something_is_selected(result, scene):
 def test_the_papers_figure_names_every_feature_in_the_colour_of_its_class(result, scene):
     cell = arrange(names_map(scene, SHARED), 900).cells[0]
     inks = {word.text: word.colour for word in words(marks(cell.panel, Labels)[0], cell)}
-    classes, tied = result.groups.features["class"], set().union(*pairs(result.edges.query("component == @SHARED")))
-    assert inks == {name: colours.legible(colours.class_colours(classes)[classes[name]]) for name in tied}
+    classes, connected = (
+        result.groups.features["class"],
+        set().union(*pairs(result.edges.query("component == @SHARED"))),
+    )
+    assert inks == {name: colours.legible(colours.class_colours(classes)[classes[name]]) for name in connected}
 
 
 def test_a_neighbourhood_shows_which_groups_have_an_edge(result, scene):

@@ -104,7 +104,7 @@ def test_twins_are_called_interchangeable_for_a_feature_and_for_its_edge(app):
         for name, table in zip("ab", values, strict=True)
     }
     page = app.open("networks", bjns.fit(tables))
-    note = page.get_by_text("is tied to 'W'; they are too alike")
+    note = page.get_by_text("is associated with 'W'; they are too alike")
     app.select("Feature", "W")
     expect(note).to_be_visible()
     app.select("Edge to", "Z")

@@ -8,21 +8,21 @@ from bjns_core.model.study import Study
 from bjns_core.preparation import Recipe, prepare
 
 
-def raw_study(*, n=80, p=12, seed=0, ids=None, **facts):
+def raw_study(*, n=80, p=12, seed=0, ids=None, **metadata):
     """Independent log-normal intensities. Unless `group` is given, the first half is 'a' and the second 'b'."""
     rng = np.random.default_rng(seed)
     ids = pd.Index(ids or [f"s{i:03}" for i in range(n)])
     values = np.exp(rng.uniform(8, 11, p) + 0.6 * rng.normal(size=(n, p)))
     names = pd.Index([f"f{j:02}" for j in range(p)])
-    facts = {"group": ["a"] * (n // 2) + ["b"] * (n - n // 2)} | facts
-    samples = pd.DataFrame({name: list(column) for name, column in facts.items()}, index=ids, dtype=object)
+    metadata = {"group": ["a"] * (n // 2) + ["b"] * (n - n // 2)} | metadata
+    samples = pd.DataFrame({name: list(column) for name, column in metadata.items()}, index=ids, dtype=object)
     samples = samples.map(str, na_action="ignore").astype("str")
     return Study(pd.DataFrame(values, index=ids, columns=names), samples, pd.DataFrame(index=names))
 
 
-def chained_study(*, n=200, p=30, seed=0, **facts):
+def chained_study(*, n=200, p=30, seed=0, **metadata):
     """As `raw_study`, but in chains of five features whose neighbours have a correlation of 0.6."""
-    study = raw_study(n=n, p=p, seed=seed, **facts)
+    study = raw_study(n=n, p=p, seed=seed, **metadata)
     logs = np.log(study.values.to_numpy())
     level = logs.mean(axis=0)
     scores = logs - level

@@ -85,7 +85,7 @@ def test_a_sample_without_a_subject_is_its_own():
 
 
 @pytest.mark.parametrize(
-    ("facts", "recipe", "message"),
+    ("metadata", "recipe", "message"),
     [
         ({}, {"groups": ("Group",)}, "no column 'Group'.*columns are 'group'.*Did you mean 'group'"),
         ({}, {"subject": "who"}, "no column 'who'"),
@@ -110,9 +110,9 @@ def test_a_sample_without_a_subject_is_its_own():
         ({}, {"classes": ["lipid"]}, "which column holds the classes"),
     ],
 )
-def test_bad_choices_are_refused_by_name(facts, recipe, message):
+def test_bad_choices_are_refused_by_name(metadata, recipe, message):
     with pytest.raises(InputError, match=message):
-        prepare(raw_study(**facts), Recipe(**{"groups": ("group",)} | recipe))
+        prepare(raw_study(**metadata), Recipe(**{"groups": ("group",)} | recipe))
 
 
 def test_small_groups_can_be_dropped_in_one_move():

@@ -34,9 +34,9 @@ def loadings(*shape):
     return np.random.default_rng(1).normal(size=(*shape, P))
 
 
-def moved(shifts, **facts):
+def moved(shifts, **metadata):
     """A chained study whose logs are shifted by so many standard deviations."""
-    study = chained_study(n=N, **facts)
+    study = chained_study(n=N, **metadata)
     return with_values(study, study.values * np.exp(0.6 * shifts))
 
 
@@ -158,13 +158,13 @@ def test_the_options_of_a_remedy_make_its_recipe(name):
 def test_a_sound_table_gets_no_warning_whatever_its_groups_levels(seed):
     rng = np.random.default_rng(seed)
     n, p = 2 * (8, 30, 120)[seed % 3], rng.choice([5, 30, 80])
-    facts = {
+    metadata = {
         "age": rng.integers(20, 80, n),
         "plate": np.arange(n) % 3,
         "order": np.arange(n),
         "sex": ["F", "M"] * (n // 2),
     }
-    study = chained_study(n=n, p=p, seed=seed, **facts)
+    study = chained_study(n=n, p=p, seed=seed, **metadata)
     study.values.iloc[n // 2 :] *= np.exp([0, 1, 0.6 * rng.normal(size=p), 4 * (rng.random(p) < 0.2)][seed % 4])
     assert {warning.kind for warning in by_group(study).warnings} <= {"small groups"}
 
@@ -223,7 +223,7 @@ def test_a_score_among_the_features_is_named_and_cannot_be_groups(name, level):
     study.values["f00"] *= level / study.values["f00"].mean()
     study = with_values(study, study.values.rename(columns={"f00": name}))
     assert caution(by_group(study), "not a feature").remedy.drop_features == (name,)
-    with pytest.raises(bjns.InputError, match=rf"read as a feature.*--fact {name}.*cannot be groups"):
+    with pytest.raises(bjns.InputError, match=rf"read as a feature.*--as-metadata {name}.*cannot be groups"):
         bjns.prepare(study, bjns.Recipe((name,)))
 
 

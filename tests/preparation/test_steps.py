@@ -195,9 +195,9 @@ def test_working_in_blocks_changes_nothing(choices, monkeypatch):
     assert whole.steps == in_blocks.steps
 
 
-def driven_by(covariate, slopes, **facts):
+def driven_by(covariate, slopes, **metadata):
     """Independent features but for a covariate, which moves them all by a slope for each sample."""
-    study = raw_study(n=len(covariate), **facts)
+    study = raw_study(n=len(covariate), **metadata)
     return with_values(study, study.values.mul(np.exp(slopes * covariate), axis=0))
 
 

@@ -71,11 +71,13 @@ def test_awkward_names_and_a_network_with_no_edges_come_back():
     assert_same(result, reopened(result))
 
 
-def test_feature_facts_of_any_type_can_be_saved():
-    facts = pd.DataFrame({"mass": [1.5, np.nan, 3], "mixed": [1, "two", None], 7: [True, False, True]}, list("abc"))
-    groups = make_groups({"x": noise(list("abc"), 1), "y": noise(list("abc"), 2)}, features=facts)
+def test_annotations_of_any_type_can_be_saved():
+    annotations = pd.DataFrame(
+        {"mass": [1.5, np.nan, 3], "mixed": [1, "two", None], 7: [True, False, True]}, list("abc")
+    )
+    groups = make_groups({"x": noise(list("abc"), 1), "y": noise(list("abc"), 2)}, features=annotations)
     again = reopened(bjns.fit(groups, chains=1, burn_in=5, draws=5)).groups.features
-    assert again["mass"].equals(facts["mass"])
+    assert again["mass"].equals(annotations["mass"])
     assert again["mixed"].dropna().tolist() == ["1", "two"]
     assert again["7"].tolist() == [True, False, True]
 

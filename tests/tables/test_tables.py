@@ -33,8 +33,8 @@ def result(tmp_path_factory):
 def many_components():
     """Six groups with all 63 components, and more classes than a legend can name."""
     groups = simulate("six", features=40, samples=150).groups
-    facts = pd.DataFrame({"family": [f"family {number % 12}" for number in range(40)]}, groups.features.index)
-    return bjns.fit(replace(groups, features=facts), chains=1, burn_in=60, draws=60)
+    annotations = pd.DataFrame({"family": [f"family {number % 12}" for number in range(40)]}, groups.features.index)
+    return bjns.fit(replace(groups, features=annotations), chains=1, burn_in=60, draws=60)
 
 
 def bars(chart):
@@ -54,23 +54,23 @@ def test_edge_counts_by_class_agree_with_the_adjacency_matrices(result):
     table = edge_count_table(result, "class").set_index("Matrix")
     first, second = (result.groups.features["class"] == name for name in AWKWARD_CLASSES)
     for group in AWKWARD_GROUPS:
-        tied = result.adjacency(group)
-        assert table.loc[group, "All edges"] == tied.sum().sum() / 2
-        assert table.loc[group, f"Within {AWKWARD_CLASSES[0]}"] == tied.loc[first, first].sum().sum() / 2
-        assert table.loc[group, " – ".join(AWKWARD_CLASSES)] == tied.loc[first, second].sum().sum()
+        adjacent = result.adjacency(group)
+        assert table.loc[group, "All edges"] == adjacent.sum().sum() / 2
+        assert table.loc[group, f"Within {AWKWARD_CLASSES[0]}"] == adjacent.loc[first, first].sum().sum() / 2
+        assert table.loc[group, " – ".join(AWKWARD_CLASSES)] == adjacent.loc[first, second].sum().sum()
     assert list(table.loc[list(result.design.labels), "All edges"]) == [11, 2, 0]
 
 
 def test_ids_and_measured_numbers_are_not_offered_as_classes():
     numbers = np.arange(60)
-    facts = {
+    annotations = {
         "id": numbers.astype(str),
         "mass": numbers // 2,
         "mode": numbers % 2,
         "Super pathway": numbers % 5,
         "one": 1,
     }
-    assert class_columns(pd.DataFrame(facts)) == ["Super pathway", "mode"]
+    assert class_columns(pd.DataFrame(annotations)) == ["Super pathway", "mode"]
     technical = pd.DataFrame({"other_id_type": numbers % 2, "reliability": numbers % 3})
     assert default_class_column(technical) is None
     assert default_class_column(technical.assign(lipids=numbers % 4)) == "lipids"

@@ -57,12 +57,12 @@ def _island(graph: nx.Graph, module: np.ndarray) -> np.ndarray:
     for nodes in members:
         places[nodes] = _patch(_renumbered(graph, nodes))
     if len(members) > 1:
-        ties = nx.to_scipy_sparse_array(graph, range(len(graph)))
+        weights = nx.to_scipy_sparse_array(graph, range(len(graph)))
         belongs = np.eye(len(members))[module]
         radii = np.array([_radius(len(nodes)) for nodes in members])
-        centres = _centres(belongs.T @ (ties @ belongs), radii)[module]
+        centres = _centres(belongs.T @ (weights @ belongs), radii)[module]
         for nodes in members:
-            pulls = ties[nodes] @ centres - ties[nodes].sum(axis=1)[:, None] * centres[nodes]
+            pulls = weights[nodes] @ centres - weights[nodes].sum(axis=1)[:, None] * centres[nodes]
             places[nodes] = _turned_towards(places[nodes], pulls)
         places += centres
     return _settled(places, graph, module)
@@ -83,11 +83,11 @@ def _radius(count: int) -> float:
 
 
 def _patch(graph: nx.Graph) -> np.ndarray:
-    """One module around the origin, with strong ties short."""
+    """One module around the origin, with strong edges short."""
     if len(graph) < 3:
         return np.array([[-0.6, 0], [0.6, 0]])[: len(graph)]
-    for _, _, tie in graph.edges(data=True):
-        tie["length"] = tie["weight"] ** -0.5
+    for _, _, edge in graph.edges(data=True):
+        edge["length"] = edge["weight"] ** -0.5
     if len(graph) <= _LARGEST_KAMADA_KAWAI:
         found = nx.kamada_kawai_layout(graph, weight="length")
     else:
@@ -97,12 +97,12 @@ def _patch(graph: nx.Graph) -> np.ndarray:
     return places * _radius(len(graph)) / math.sqrt(2 * (places**2).sum(axis=1).mean())
 
 
-def _centres(ties: np.ndarray, radii: np.ndarray) -> np.ndarray:
-    """Discs of these radii, close together, with those that are tied the most side by side."""
-    np.fill_diagonal(ties, 0)
+def _centres(weights: np.ndarray, radii: np.ndarray) -> np.ndarray:
+    """Discs of these radii, close together, with those that share the most edges side by side."""
+    np.fill_diagonal(weights, 0)
     apart = radii[:, None] + radii + _MODULE_GAP
-    closeness = ties / np.outer(radii, radii)
-    lengths = np.divide(apart, (closeness / closeness.max()) ** 0.2, out=np.zeros_like(apart), where=ties > 0)
+    closeness = weights / np.outer(radii, radii)
+    lengths = np.divide(apart, (closeness / closeness.max()) ** 0.2, out=np.zeros_like(apart), where=weights > 0)
     found = nx.kamada_kawai_layout(nx.from_numpy_array(lengths))
     centres = _levelled(np.array([found[m] for m in range(len(radii))])) * 2 * math.sqrt((radii**2).sum())
     # Walls close in until the discs fill a frame of the map's shape.
@@ -132,7 +132,7 @@ def _levelled(places: np.ndarray) -> np.ndarray:
 
 
 def _settled(places: np.ndarray, graph: nx.Graph, module: np.ndarray) -> np.ndarray:
-    """Push apart the features that crowd each other, while the ties within a module hold it together."""
+    """Push apart the features that crowd each other, while the edges within a module hold it together."""
     first, second, weight = map(np.array, zip(*graph.edges(data="weight"), strict=True))
     stiffness = 0.1 * weight * (module[first] == module[second])
     stiffness /= np.maximum(1, 4 * np.bincount(np.r_[first, second], np.r_[stiffness, stiffness]).max())

@@ -26,7 +26,7 @@ from bjns_core.model.verdicts import DIFFERS, REVERSED
 from bjns_core.result import Result
 from bjns_core.support.text import counted, shortened
 from bjns_core.tables.hubs import hubs
-from bjns_core.tables.nodes import ties
+from bjns_core.tables.nodes import degree_and_strength
 
 _LONGEST_NAME = 30
 _FEW_EDGES = 150
@@ -176,7 +176,9 @@ class _Canvas:
 
     @cached_property
     def busiest(self) -> int:
-        return max(int(ties(self.scene.edges, self.scene.nodes.index)["degree"].to_numpy().max(initial=0)), 5)
+        return max(
+            int(degree_and_strength(self.scene.edges, self.scene.nodes.index)["degree"].to_numpy().max(initial=0)), 5
+        )
 
     def node_size(self, degree: np.ndarray | int) -> np.ndarray:
         """One scale for all views, so that sizes can be compared between them."""
@@ -227,8 +229,8 @@ class _Canvas:
         rows = math.ceil(len(panels) / self.columns)
         node_legend = [*self.scene.legend(nodes.index), *sizes]
         node_legend[0] = replace(node_legend[0], starts_line=True)
-        tied = counted(int((nodes["degree"] > 0).sum()), "feature")
-        about = f"{counted(len(edges), 'edge')} among {tied}{self.scene.filters}"
+        connected = counted(int((nodes["degree"] > 0).sum()), "feature")
+        about = f"{counted(len(edges), 'edge')} among {connected}{self.scene.filters}"
         return Chart(
             f"Network: {name or title}",
             panels,
@@ -248,7 +250,7 @@ class _Canvas:
 
     def _nodes(self, edges: pd.DataFrame) -> pd.DataFrame:
         nodes = self.scene.nodes
-        degree = ties(edges, nodes.index)["degree"].to_numpy()
+        degree = degree_and_strength(edges, nodes.index)["degree"].to_numpy()
         hover = [
             "\n".join(filter(None, (name, kind, counted(count, "edge"))))
             for name, kind, count in zip(nodes.index.tolist(), nodes["kind"].tolist(), degree, strict=True)

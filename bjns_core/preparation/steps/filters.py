@@ -11,7 +11,7 @@ from bjns_core.model.prepared import Refusal, Step
 from bjns_core.model.recipe import Recipe
 from bjns_core.model.study import Study
 from bjns_core.preparation.measurements import Measurements
-from bjns_core.preparation.metadata import fact, in_natural_order
+from bjns_core.preparation.metadata import in_natural_order, text_column
 from bjns_core.preparation.steps.grouping import Grouping
 from bjns_core.preparation.steps.transforms import on_log_scale
 from bjns_core.support.arrays import Floats, Mask, Positions
@@ -112,7 +112,7 @@ def _other_classes(study: Study, recipe: Recipe) -> pd.Series:
         columns = quoted(study.features, 40)
         way_out = f"The feature columns are {columns}." if columns else "The features have none: give a feature sheet."
         raise InputError(f"Say which column holds the classes. {way_out}")
-    classes = fact(study.features, recipe.class_column, "feature")
+    classes = text_column(study.features, recipe.class_column, "feature")
     known = in_natural_order(classes.dropna())
     if unknown := [name for name in recipe.classes if name not in known]:
         raise InputError(f"'{recipe.class_column}' has no class {quoted(unknown)}. It has {quoted(known, 20)}.")

@@ -15,7 +15,7 @@ from bjns_core.model.prepared import Refusal
 from bjns_core.model.recipe import Recipe
 from bjns_core.model.study import Study
 from bjns_core.preparation.levels import level_names, relabelled, with_level_names
-from bjns_core.preparation.metadata import fact, is_numeric
+from bjns_core.preparation.metadata import is_numeric, text_column
 from bjns_core.preparation.qc import qc_reasons
 from bjns_core.support.text import counted
 
@@ -47,8 +47,8 @@ def check_not_features(study: Study, recipe: Recipe) -> None:
     for column in (*recipe.groups, *recipe.covariates, recipe.subject):
         if column in study.values.columns and column not in study.samples.columns:
             message = (
-                f"'{column}' was read as a feature, not as a fact about the samples. "
-                f"To change that, name it as a fact (--fact {shlex.quote(str(column))})."
+                f"'{column}' was read as a feature, not as sample metadata. "
+                f"To change that, read it as metadata (--as-metadata {shlex.quote(str(column))})."
             )
             if column in recipe.groups and (count := study.values[column].nunique()) > MAX_GROUPS:
                 message += (
@@ -88,7 +88,7 @@ def _reasons_to_leave_out(study: Study, recipe: Recipe) -> pd.Series:
         reasons = reasons.fillna(qc_reasons(samples, recipe.groups))
     reasons = reasons.mask(reasons.isna() & samples.index.isin(recipe.drop_samples), "Left out by choice")
     for column in dict.fromkeys([*recipe.groups, *(rule[0] for rule in recipe.levels)]):
-        typed = fact(samples, column)
+        typed = text_column(samples, column)
         dropped = typed[relabelled(samples, recipe, column).isna()]
         reasons = reasons.fillna(f"Dropped level: {column} is '" + dropped + "'")
         if column in recipe.groups:
@@ -120,7 +120,7 @@ def _check_levels(study: Study, factor: Factor, left_out: pd.DataFrame) -> None:
             + (f" Left out were {counted(len(left_out), 'sample')} ({why})." if why else "")
         )
     if len(levels) > MAX_GROUPS:
-        numeric = is_numeric(fact(study.samples, factor.name))
+        numeric = is_numeric(text_column(study.samples, factor.name))
         raise InputError(
             f"'{factor.name}' has {len(levels):,} levels ({quoted(levels, 3)}), too many to be groups: the limit is "
             f"{MAX_GROUPS}. Choose another column, or merge or drop levels."

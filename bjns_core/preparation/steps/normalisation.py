@@ -27,7 +27,7 @@ def normalise(
 ) -> tuple[Floats, Step]:
     """Each table of the study has its own sizes.
 
-    Sizes come from all usable features: dividing a few chosen ones by their own total would tie them together.
+    Sizes come from all usable features: dividing a few chosen ones by their own total would correlate them.
     """
     if method == "none":
         return values, Step("Sample normalisation", 0, "None.")

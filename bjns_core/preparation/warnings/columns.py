@@ -44,15 +44,15 @@ class _Candidate:
 def column_cautions(examined: Examined) -> Iterator[Caution]:
     recipe, samples = examined.prepared.recipe, examined.prepared.study.samples
     chosen = {*recipe.groups, *recipe.covariates, recipe.subject, examined.likely_subject}
-    facts = samples.loc[examined.grouping.ids, [column for column in samples.columns if column not in chosen]]
-    levels = facts.nunique()
-    columns = list(facts.columns[(levels > 1) & (facts.notna().mean() >= 0.5)])
+    metadata = samples.loc[examined.grouping.ids, [column for column in samples.columns if column not in chosen]]
+    levels = metadata.nunique()
+    columns = list(metadata.columns[(levels > 1) & (metadata.notna().mean() >= 0.5)])
     moving = _moving_columns(examined, columns)
     yield from _unchosen(examined, moving)
     for column in columns:
         told = any(candidate.covariate.name == column for candidate in moving)
-        if names_batches(column) and levels[column] <= len(facts) / 2 and not told:
-            yield from confounded_batch(covariate_of(samples, recipe, column, facts.index), examined.grouping)
+        if names_batches(column) and levels[column] <= len(metadata) / 2 and not told:
+            yield from confounded_batch(covariate_of(samples, recipe, column, metadata.index), examined.grouping)
     for covariate in examined.adjustment.covariates:
         if covariate.numeric and not covariate.curved:
             yield from _beyond_the_line(examined, covariate)

@@ -1,4 +1,4 @@
-"""Warnings that the samples' sizes tie the features together: dilution, and data that are closed to a whole."""
+"""Warnings that the samples' sizes correlate the features: dilution, and data that are closed to a whole."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -82,8 +82,8 @@ def _closure(examined: Examined, table: str) -> str | None:
         return (
             f"Normalised by their total, the values are shares of a whole, of which '{largest}' is {shares.max():.0%}."
         )
-    tied = recipe.transform == "none" or len(columns) < _FEW_FEATURES
-    return "Normalised by their total, the values are shares of a whole." if tied else None
+    closed = recipe.transform == "none" or len(columns) < _FEW_FEATURES
+    return "Normalised by their total, the values are shares of a whole." if closed else None
 
 
 def _sum_cancels(examined: Examined, features: Positions) -> bool:
@@ -99,6 +99,6 @@ def _few_features(examined: Examined) -> Iterator[Caution]:
     if usable < _FEW_FEATURES:
         yield Caution(
             "few features",
-            f"The samples' sizes come from only {usable} features, so normalising ties those together a little. "
+            f"The samples' sizes come from only {usable} features, so normalising correlates those a little. "
             "Weak negative edges may be due to that.",
         )

@@ -66,8 +66,8 @@ class Examined:
     def likely_subject(self) -> str | None:
         """A column that was not chosen, and is named like a subject's id."""
         recipe = self.prepared.recipe
-        facts = self.prepared.study.samples.loc[self.grouping.ids]
-        return subject_column(facts.drop(columns=[*recipe.groups, *recipe.covariates]))
+        metadata = self.prepared.study.samples.loc[self.grouping.ids]
+        return subject_column(metadata.drop(columns=[*recipe.groups, *recipe.covariates]))
 
     @cached_property
     def copies(self) -> Positions | None:

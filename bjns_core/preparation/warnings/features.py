@@ -69,8 +69,8 @@ def _derived(examined: Examined, distinct: Positions) -> Iterator[Caution]:
         for j, parts in dependent.items()
         if not _closed(values[:, [j, *parts]], len(names))
     }
-    facts = prepared.groups.features.loc[names]
-    labelled = np.flatnonzero(facts.astype(object).eq(_DERIVED_CLASS).any(axis=1))
+    annotations = prepared.groups.features.loc[names]
+    labelled = np.flatnonzero(annotations.astype(object).eq(_DERIVED_CLASS).any(axis=1))
     if derived := sorted({*found, *labelled}):
         first = min(found, default=derived[0])
         source = f" from {quoted(names[np.sort(found[first])], 3)}" if found else ""
@@ -118,8 +118,8 @@ def _not_features(examined: Examined) -> Iterator[Caution]:
     if found:
         yield Caution(
             "not a feature",
-            f"Read as a feature, but perhaps a score or another fact about the samples: {quoted(found, 4)}. "
-            "It would be fitted like a metabolite. Read as a fact (--fact), it can be a covariate instead.",
+            f"Read as a feature, but perhaps a score or other sample metadata: {quoted(found, 4)}. "
+            "It would be fitted like a metabolite. Read as metadata (--as-metadata), it can be a covariate instead.",
             f"Set aside {counted(len(found), 'feature')}",
             _without(prepared.recipe, found),
         )

@@ -9,7 +9,7 @@ import pandas as pd
 from bjns_core.errors import quoted
 from bjns_core.limits import MIN_GROUP_SIZE
 from bjns_core.model.prepared import Caution, Prepared
-from bjns_core.preparation.metadata import fact, stated, words
+from bjns_core.preparation.metadata import stated, text_column, words
 from bjns_core.preparation.steps.grouping import Grouping
 from bjns_core.preparation.steps.subjects import split_ids
 from bjns_core.preparation.suggestions import SEX_WORDS
@@ -96,7 +96,7 @@ def _subjects_across_groups(examined: Examined) -> Iterator[Caution]:
         return
     for column in prepared.study.samples.columns:
         if words(column) & SEX_WORDS:
-            sexes = stated(fact(prepared.study.samples, column).loc[ids]).groupby(subjects).nunique()
+            sexes = stated(text_column(prepared.study.samples, column).loc[ids]).groupby(subjects).nunique()
             if len(changing := shared[sexes[shared] > 1]):
                 yield Caution(
                     "subjects",
