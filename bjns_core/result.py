@@ -210,7 +210,7 @@ class Result:
         return own.assign(presence=own[f"probability[{group}]"], **estimates)
 
     def to_networkx(self, group: str | None = None) -> "nx.Graph":
-        """All selected edges, or one group's, with the features' annotations on the nodes and plain scalars throughout."""
+        """All selected edges, or one group's, with annotations on the nodes and plain scalars throughout."""
         import networkx as nx
 
         edges = self._edges if group is None else self.group_edges(group)

@@ -114,7 +114,7 @@ def _doubtful_edges(workspace: Workspace, result: Result) -> None:
     if len(alike):
         with st.expander(f"Features too alike to tell apart: {counted(len(alike), 'case')}"):
             st.caption(
-                "Probably one of the look-alikes is associated with the feature, but they are too alike for the data to say "
+                "Probably one of the look-alikes is associated with the feature, but they are too alike to say "
                 "which. A longer run does not change that. Report them together."
             )
             columns = {

@@ -29,7 +29,7 @@ class Start:
 
 
 def start_of(workspace: Workspace, study: Study) -> Start:
-    """Choices start afresh for a new study, but outlast a change that leaves its samples and their metadata the same."""
+    """Choices start afresh for a new study, but outlast a change that leaves its samples and metadata the same."""
     known: Start | None = workspace.scratch.get(_KEY)
     if known is not None and known.study is study:
         return known

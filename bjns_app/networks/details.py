@@ -45,7 +45,7 @@ def summary(workspace: Workspace, scene: Scene, edges: pd.DataFrame, feature: st
             _pick_from(table.drop(columns="strength").rename(columns={"degree": "Edges"}), select)
             if len(edges) > _CROWDED:
                 st.caption(
-                    "Features that are closely associated lie together, in modules. For a simpler map, open **Display** "
+                    "Closely associated features lie together, in modules. For a simpler map, open **Display** "
                     "and show one module, or hide the weak edges. Drag across the map to zoom."
                 )
 

@@ -9,7 +9,7 @@ from bjns_core.tables.edges import not_measured
 
 
 def node_table(result: Result, class_column: str | None) -> pd.DataFrame:
-    """One row per feature: status, class, module, degree, strength, `degree[g]` per group, and then its other annotations.
+    """One row per feature: status, class, module, degree, strength, `degree[g]` per group, and its other annotations.
 
     Degree is the number of a feature's edges, and strength the sum of their |partial correlation|. Both are empty,
     not zero, for a feature that preparation set aside.

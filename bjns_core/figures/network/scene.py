@@ -93,7 +93,7 @@ class Scene:
     def why_empty(self, statement: str) -> str:
         if self.filters:
             return f"{statement}{self.filters}."
-        return f"{statement} under the selection rule in force. Weak associations may exist that these samples cannot show."
+        return f"{statement} under the selection rule in force. These samples may miss weak associations."
 
     def title(self, component: str) -> str:
         """A component's label with its symbol. Any other label stays as it is."""
