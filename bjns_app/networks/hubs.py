@@ -19,8 +19,8 @@ def hub_section(workspace: Workspace, result: Result) -> None:
     st.caption("The features with the most edges, and how many each has. With equal counts, stronger edges come first.")
     cells = table.assign(hub=table["feature"] + " · " + table["degree"].astype(str))
     for kind, tab in zip(("group", "component"), st.tabs(["By group", "By component"]), strict=True):
-        own = cells[cells["kind"] == kind]
-        wide = own.pivot(index="rank", columns="network", values="hub")[own["network"].unique()]
+        of_kind = cells[cells["kind"] == kind]
+        wide = of_kind.pivot(index="rank", columns="network", values="hub")[of_kind["network"].unique()]
         if kind == "group" and wide.nunique(axis="columns", dropna=False).eq(1).all():
             wide = wide.iloc[:, :1].set_axis(["The same in every group"], axis="columns")
         tab.dataframe(wide.fillna("").rename_axis("Rank"), height="content")

@@ -26,8 +26,8 @@ def export_graph(result: Result, group: str | None) -> nx.Graph:
     ids = _node_ids(list(source))
     graph = nx.Graph(name=printable(source.name))
     for node, attributes in source.nodes(data=True):
-        own = {"name": ids[node], "label": ids[node], "degree": source.degree[node]}
-        graph.add_nodes_from([(ids[node], own | at.get(node, {}) | _scalars(attributes))])
+        built_in = {"name": ids[node], "label": ids[node], "degree": source.degree[node]}
+        graph.add_nodes_from([(ids[node], built_in | at.get(node, {}) | _scalars(attributes))])
     graph.add_edges_from((ids[a], ids[b], _scalars(attributes)) for a, b, attributes in source.edges(data=True))
     return graph
 

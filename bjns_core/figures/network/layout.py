@@ -113,7 +113,8 @@ def _centres(weights: np.ndarray, radii: np.ndarray) -> np.ndarray:
         centres = np.clip(centres, -slack * walls, slack * walls)
         offsets = centres[:, None] - centres
         distance = np.maximum(np.hypot(*offsets.transpose(2, 0, 1)), 1e-9)
-        centres += 0.4 * (offsets * (np.maximum(apart - distance, 0) / distance)[..., None]).sum(axis=1)
+        overlap = np.maximum(apart - distance, 0)
+        centres += 0.4 * (offsets * (overlap / distance)[..., None]).sum(axis=1)
     return centres
 
 
@@ -135,7 +136,8 @@ def _settled(places: np.ndarray, graph: nx.Graph, module: np.ndarray) -> np.ndar
     """Push apart the features that crowd each other, while the edges within a module hold it together."""
     first, second, weight = map(np.array, zip(*graph.edges(data="weight"), strict=True))
     stiffness = 0.1 * weight * (module[first] == module[second])
-    stiffness /= np.maximum(1, 4 * np.bincount(np.r_[first, second], np.r_[stiffness, stiffness]).max())
+    heaviest_load = np.bincount(np.r_[first, second], np.r_[stiffness, stiffness]).max()
+    stiffness /= np.maximum(1, 4 * heaviest_load)  # or a hub would overshoot at every step
     places = places + np.random.default_rng(0).normal(0, 1e-3, places.shape) * (len(places) > 2)  # parts twins
     for step in range(_SETTLING_STEPS):
         near = KDTree(places).query_pairs(1 + _MODULE_GAP, output_type="ndarray")
@@ -143,9 +145,8 @@ def _settled(places: np.ndarray, graph: nx.Graph, module: np.ndarray) -> np.ndar
         wanted = 1 + _MODULE_GAP * (module[a] != module[b])
         pushes = 0.25 * np.maximum(wanted - np.hypot(*(places[a] - places[b]).T), 0)
         slack = np.maximum(np.hypot(*(places[first] - places[second]).T) - 1.5, 0)
-        _move_apart(
-            places, np.r_[a, first], np.r_[b, second], np.r_[pushes, -stiffness * slack * (1 - step / _SETTLING_STEPS)]
-        )
+        pulls = stiffness * slack * (1 - step / _SETTLING_STEPS)  # they fade, so that in the end nothing is crowded
+        _move_apart(places, np.r_[a, first], np.r_[b, second], np.r_[pushes, -pulls])
     return places
 
 

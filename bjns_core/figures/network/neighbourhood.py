@@ -57,8 +57,8 @@ def _star(group: str, edges: pd.DataFrame, nodes: pd.DataFrame, rows: int) -> Pa
     lines = placed_edges(edges[edges["neighbour"].isin(nodes.index)], nodes)
     marks: list[Mark] = [*edge_marks(lines, _LINE_SCALE), *node_marks(nodes)]
     for anchor, side in (("left", nodes["x"] < 0), ("right", nodes["x"] > 0)):
-        own, inks = nodes[side], np.where(present[side], INK, MUTED)
-        names = [shortened(name, 26) for name in own.index]
-        marks.append(Labels(own["x"], own["y"], names, anchor=anchor, colour=inks, size=10.5, clearance=10))  # type: ignore[arg-type]
+        column, inks = nodes[side], np.where(present[side], INK, MUTED)
+        names = [shortened(name, 26) for name in column.index]
+        marks.append(Labels(column["x"], column["y"], names, anchor=anchor, colour=inks, size=10.5, clearance=10))  # type: ignore[arg-type]
     x, y = Axis(limits=(-4.2, 4.2), visible=False), Axis(limits=(-(rows + 1) / 2, (rows + 1) / 2), visible=False)
     return Panel(marks, x=x, y=y, title=f"{group}: {counted(len(edges), 'edge')}")

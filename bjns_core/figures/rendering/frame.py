@@ -218,9 +218,9 @@ def _x_ruler(ruler: Ruler, length: float) -> Ruler:
     ticks = _thinned(ruler, scales.ticks(ruler.axis, ruler.ends, min(int(length / 60), 8)), length, TICK_SIZE)
     room = _spacing(ticks, ruler.ends, length) - 4
     level = [(at, wrapped(label, TICK_SIZE, room)) for at, label in ticks]
-    if all(text_width(word, TICK_SIZE) <= room for _, label in ticks for word in label.split()) and all(
-        new.split() == old.split() for (_, new), (_, old) in zip(level, ticks, strict=True)
-    ):
+    words_fit = all(text_width(word, TICK_SIZE) <= room for _, label in ticks for word in label.split())
+    none_clipped = all(new.split() == old.split() for (_, new), (_, old) in zip(level, ticks, strict=True))
+    if words_fit and none_clipped:
         ticks, angle = level, 0
         depth = max((text_height(label, TICK_SIZE) for _, label in ticks), default=0)
     else:

@@ -78,7 +78,9 @@ def handles(x: np.ndarray, y: np.ndarray, cell: Cell) -> tuple[np.ndarray, np.nd
             distance, nearest = KDTree(np.nan_to_num(points, nan=-1e6)).query(np.nan_to_num(places))
             free &= distance > each(mark.size, len(points))[nearest] / 2 + 3
     long = np.hypot(*(ends[:, 1] - ends[:, 0]).T) > 60
-    segment, step = np.nonzero(free & ((free.cumsum(axis=1) == 1) | (long & (len(x) <= 300))[:, None]))
+    first_free = free.cumsum(axis=1) == 1
+    all_along = long & (len(x) <= 300)
+    segment, step = np.nonzero(free & (first_free | all_along[:, None]))
     return segment, along[step]
 
 
@@ -121,7 +123,8 @@ class _Board:
             return None
         centres = point + self.sides * (half + self.radii[item] + 2)
         inside = ((centres >= half) & (centres <= self.size - half)).all(axis=1)
-        free = inside & ~(np.abs(centres[:, None] - self.centres) < half + self.halves).all(axis=2).any(axis=1)
+        overlaps = (np.abs(centres[:, None] - self.centres) < half + self.halves).all(axis=2)  # sides × boxes taken
+        free = inside & ~overlaps.any(axis=1)
         if not free.any():
             return None
         near = np.flatnonzero((np.abs(self.points - point) < size + 30).all(axis=1))

@@ -167,8 +167,8 @@ def _band(mark: Band, cell: Cell, theme: Theme) -> Trace:
 
 
 def _rule(mark: Rule, cell: Cell, theme: Theme) -> Trace:
-    own, other = (cell.x, cell.y) if mark.vertical else (cell.y, cell.x)
-    at, ends = position(own.axis, [mark.at, mark.at]), np.array(other.ends)
+    crossed, spanned = (cell.x, cell.y) if mark.vertical else (cell.y, cell.x)
+    at, ends = position(crossed.axis, [mark.at, mark.at]), np.array(spanned.ends)
     trace = _scatter(at, ends) if mark.vertical else _scatter(ends, at)
     return trace | _stroke(theme(mark.colour), mark.width, mark.dash)
 

@@ -57,22 +57,34 @@ def _reach(mark: Mark, along_x: bool) -> Iterator[float | Numbers]:
 
 def span(axis: Axis, panels: Iterable[Panel], *, along_x: bool) -> Span:
     """The positions at the axis's start and end, wide enough for the marks of all these panels."""
-    marks = [mark for panel in panels for mark in panel.marks]
     if axis.categories is not None:
-        low, high = -0.5, max(len(axis.categories), 1) - 0.5
+        needed = -0.5, max(len(axis.categories), 1) - 0.5
     else:
-        reached = np.concatenate([[], *(position(axis, v).ravel() for mark in marks for v in _reach(mark, along_x))])
-        reached = reached[~np.isnan(reached)]
-        least, most = (reached.min(), reached.max()) if reached.size else (0.0, 1.0)
-        margin = 0.05 * ((most - least) or abs(most) or 20)
-        low, high = least - margin, most + margin
-        if any(isinstance(mark, Bars) and mark.horizontal == along_x for mark in marks):
-            low = least - 0.3 if axis.scale == "log" else 0 if least == 0 else low
-            high += margin  # room for a count at the end of the longest bar
+        needed = _around([mark for panel in panels for mark in panel.marks], axis, along_x)
     given = position(axis, [np.nan if limit is None else limit for limit in axis.limits])
-    low, high = map(float, np.where(np.isnan(given), (low, high), given))
-    high += low == high
-    return (high, low) if axis.categories is not None and not along_x else (low, high)
+    low, high = map(float, np.where(np.isnan(given), needed, given))
+    if low == high:  # an axis of no length could place nothing
+        high = low + 1
+    runs_downwards = axis.categories is not None and not along_x
+    return (high, low) if runs_downwards else (low, high)
+
+
+def _around(marks: list[Mark], axis: Axis, along_x: bool) -> Span:
+    """The marks' extent, with a margin."""
+    positions = [position(axis, values).ravel() for mark in marks for values in _reach(mark, along_x)]
+    reached = np.concatenate([[], *positions])
+    reached = reached[~np.isnan(reached)]
+    least, most = (reached.min(), reached.max()) if reached.size else (0.0, 1.0)
+    extent = (most - least) or abs(most) or 20  # a single value gets a margin too, even at zero
+    margin = 0.05 * extent
+    low, high = least - margin, most + margin
+    if any(isinstance(mark, Bars) and mark.horizontal == along_x for mark in marks):
+        if axis.scale == "log":
+            low = least - 0.3  # or the shortest bar would have no length
+        elif least == 0:
+            low = 0  # bars stand on the axis
+        high += margin  # room for a count at the end of the longest bar
+    return low, high
 
 
 def ticks(axis: Axis, ends: Span, most: int) -> Ticks:
@@ -99,8 +111,13 @@ def _round_values(axis: Axis, low: float, high: float, most: int) -> list[float]
         return sorted({round(value) for value in rounded} if axis.whole_numbers else rounded)
     if high - low < 0.8:
         return [value for value in locator.tick_values(10**low, 10**high) if value > 0]
-    powers = range(math.floor(low), math.ceil(high) + 1, math.ceil((high - low) / most))
-    steps = (1, 2, 5) if 3 * (high - low) <= most + 1 else (1, 3) if high - low < 2 else (1,)
+    decades = high - low
+    powers = range(math.floor(low), math.ceil(high) + 1, math.ceil(decades / most))
+    steps: tuple[int, ...] = (1,)
+    if 3 * decades <= most + 1:  # there is room for three ticks a decade
+        steps = (1, 2, 5)
+    elif decades < 2:
+        steps = (1, 3)
     return [step * 10.0**power for power in powers for step in steps if power >= 0 or not axis.whole_numbers]
 
 

@@ -146,18 +146,18 @@ class _Page:
 
 def _rule_axes(axes: Axes, cell: Cell) -> None:
     axes.spines[["top", "right"]].set_visible(False)
-    for own, ruler, spine in ((axes.xaxis, cell.x, "bottom"), (axes.yaxis, cell.y, "left")):
-        own.set_visible(ruler.axis.visible)
+    for drawn_axis, ruler, spine in ((axes.xaxis, cell.x, "bottom"), (axes.yaxis, cell.y, "left")):
+        drawn_axis.set_visible(ruler.axis.visible)
         axes.spines[spine].set_visible(ruler.axis.visible and ruler.axis.categories is None)
         slant = {"rotation": ruler.angle, "rotation_mode": "anchor", "ha": "right", "va": "center"}
         if ruler.angle == 45:
             slant["va"] = "top"
         labels = [printable(label) for _, label in ruler.ticks]
-        own.set_ticks([at for at, _ in ruler.ticks], labels, **(slant if ruler.angle else {}))  # type: ignore[arg-type]
-        own.set_label_text(printable(ruler.title))
-        own.grid(ruler.axis.grid)
+        drawn_axis.set_ticks([at for at, _ in ruler.ticks], labels, **(slant if ruler.angle else {}))  # type: ignore[arg-type]
+        drawn_axis.set_label_text(printable(ruler.title))
+        drawn_axis.grid(ruler.axis.grid)
         if ruler.axis.categories is not None:
-            own.set_tick_params(length=0)
+            drawn_axis.set_tick_params(length=0)
     axes.set_xlim(cell.x.ends)
     axes.set_ylim(cell.y.ends)
 
