@@ -24,7 +24,7 @@ _ENCODINGS = {
     "mac_roman": "Old Mac",
 }
 _AUTOMATIC = "Automatic"
-_NAMES_OFFERED = 100  # from each end of the table, where facts are; any other name can be typed
+_NAMES_OFFERED = 100  # from each end of the table, where metadata are; any other name can be typed
 
 
 def chosen_corrections(sheets: Sequence[str]) -> Corrections:
@@ -40,7 +40,7 @@ def chosen_corrections(sheets: Sequence[str]) -> Corrections:
         decimal=value("decimal") or None,
         encoding=value("encoding") or None,
         missing=tuple(value("missing", [])),
-        facts=tuple(value("facts", [])),
+        facts=tuple(value("as_metadata", [])),
         measurements=tuple(value("measurements", [])),
         merge_labels=value("merge_labels", False),
         stack=value("stack", False),
@@ -68,10 +68,10 @@ def correction_widgets(intake: Intake, sheets: Sequence[str], corrections: Corre
         [] if study is None else [*study.values.columns[:_NAMES_OFFERED], *study.values.columns[-_NAMES_OFFERED:]]
     )
     with bottom[0]:
-        _some_of("Facts, not measurements", "facts", [*corrections.facts, *measured])
+        _some_of("Metadata, not measurements", "as_metadata", [*corrections.as_metadata, *measured])
     with bottom[1]:
-        facts = [] if study is None else [*study.samples.columns, *study.features.columns]
-        _some_of("Measurements, not facts", "measurements", [*corrections.measurements, *facts])
+        descriptive = [] if study is None else [*study.samples.columns, *study.features.columns]
+        _some_of("Measurements, not metadata", "measurements", [*corrections.measurements, *descriptive])
     with bottom[2]:
         _some_of("Text that means missing", "missing", [*corrections.missing, *intake.stray_texts])
     with bottom[3]:

@@ -30,13 +30,18 @@ Encoding = Annotated[
 Missing = Annotated[
     list[str] | None, typer.Option("--missing", metavar="TEXT", help="A text that means a missing value. Repeatable.")
 ]
-Facts = Annotated[
+AsMetadata = Facts = Annotated[
     list[str] | None,
-    typer.Option("--fact", metavar="NAME", help="A row or column that is a fact, not a measurement. Repeatable."),
+    typer.Option(
+        "--as-metadata",
+        "--fact",
+        metavar="NAME",
+        help="A row or column wrongly taken for a measurement. Repeatable.",
+    ),
 ]
 Measurements = Annotated[
     list[str] | None,
-    typer.Option("--measurement", metavar="NAME", help="A row or column wrongly taken for a fact. Repeatable."),
+    typer.Option("--measurement", metavar="NAME", help="A row or column wrongly taken for metadata. Repeatable."),
 ]
 MergeLabels = Annotated[
     bool, typer.Option("--merge-labels", help="Merge sample labels that differ only in case or spacing.")

@@ -19,10 +19,14 @@ class Corrections:
     decimal: str | None = None
     encoding: str | None = None
     missing: tuple[str, ...] = ()
-    facts: tuple[str, ...] = ()
+    facts: tuple[str, ...] = ()  # `as_metadata`, under the name that saved files and earlier programs use
     measurements: tuple[str, ...] = ()
     merge_labels: bool = False
     stack: bool = False
+
+    @property
+    def as_metadata(self) -> tuple[str, ...]:
+        return self.facts
 
     def given(self) -> dict[str, Any]:
         """The corrections that were made, as keyword arguments of `read_study`."""

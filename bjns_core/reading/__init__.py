@@ -51,7 +51,7 @@ def read_study(
     tables
         One or more tables of measurements, joined by sample, or a Metabolomics Workbench id such as "ST000923".
     samples, annotations
-        Sheets of facts about the samples and about the features, joined by id.
+        The sheets of sample metadata and of feature annotations, joined by id.
     sheet
         The sheets of a workbook, or analyses of an mwTab file, that hold the measurements.
     orientation
@@ -65,7 +65,7 @@ def read_study(
     missing
         Further texts that mean a missing value.
     facts, measurements
-        Rows or columns, by name, that are facts although numeric, or measurements although taken for facts.
+        Rows or columns, by name, that are metadata although numeric, or measurements although taken for metadata.
     merge_labels
         Merge sample labels that differ only in case or spacing.
     stack

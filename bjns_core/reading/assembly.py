@@ -9,7 +9,7 @@ from bjns_core.errors import InputError, quoted
 from bjns_core.model.study import SAMPLES_IN_COLUMNS, SAMPLES_IN_ROWS, Corrections, Source, Study
 from bjns_core.reading.contents import sort_contents
 from bjns_core.reading.detection.layout import Hints, Remarks
-from bjns_core.reading.detection.vocabulary import is_feature_fact, is_sample_id
+from bjns_core.reading.detection.vocabulary import is_annotation, is_sample_id
 from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.files.opening import InputFile, open_grids
 from bjns_core.reading.joining.by_sample import join_tables, with_distinct_tables
@@ -24,8 +24,8 @@ from bjns_core.reading.joining.sheets import (
 from bjns_core.reading.joining.stacking import stack_tables
 from bjns_core.reading.metadata import (
     Entries,
-    Facts,
-    fact_frame,
+    Metadata,
+    metadata_frame,
     repeated,
     similar_labels,
     unique_names,
@@ -52,7 +52,7 @@ def read_files(
         table = with_feature_sheet(table, _required(annotations, feature_grids, table.features, "feature"), remarks)
     _check_corrections_used(table, corrections)
     ids, names = _unique_labels(table, remarks)
-    sample_facts = _checked_labels(table.samples.facts, remarks, merge=corrections.merge_labels)
+    sample_metadata = _checked_labels(table.samples.metadata, remarks, merge=corrections.merge_labels)
     source = Source(
         tables=tuple(file.name for file in tables),
         samples=samples.name if samples else None,
@@ -63,7 +63,7 @@ def read_files(
         warnings=tuple(dict.fromkeys(remarks.warnings)),
     )
     values = pd.DataFrame(table.values, index=ids, columns=names, copy=False)
-    return Study(values, fact_frame(sample_facts, ids), fact_frame(table.features.facts, names), source)
+    return Study(values, metadata_frame(sample_metadata, ids), metadata_frame(table.features.metadata, names), source)
 
 
 def _check_request(tables: Sequence[InputFile], corrections: Corrections) -> None:
@@ -82,7 +82,7 @@ def _check_request(tables: Sequence[InputFile], corrections: Corrections) -> Non
 
 
 def _tables_in(file: InputFile, hints: Hints, remarks: Remarks) -> list[Table]:
-    """The tables of one file, each with the facts that the other sheets of its workbook have for it."""
+    """The tables of one file, each with the metadata that the other sheets of its workbook have for it."""
     grids = open_grids(file, hints.corrections)
     contents = sort_contents(grids, hints, remarks)
     asked, read = hints.corrections.sheet, [layout.name for layout in contents.tables]
@@ -95,7 +95,7 @@ def _tables_in(file: InputFile, hints: Hints, remarks: Remarks) -> list[Table]:
         if sheet := _mostly_matching(contents.other_grids, table.samples, is_sample_id):
             table = with_sample_sheet(table, sheet, remarks)
         others = [grid for grid in contents.other_grids if sheet is None or grid is not sheet.grid]
-        if sheet := _mostly_matching(others, table.features, is_feature_fact):
+        if sheet := _mostly_matching(others, table.features, is_annotation):
             table = with_listed_names(with_feature_sheet(table, sheet, remarks), sheet, remarks)
         tables.append(table)
     return tables
@@ -104,7 +104,7 @@ def _tables_in(file: InputFile, hints: Hints, remarks: Remarks) -> list[Table]:
 def _mostly_matching(grids: Sequence[Grid], entries: Entries, is_id: Callable[[str], bool]) -> Sheet | None:
     """Nobody said that these sheets belong to the table, and plain numbers match by chance unless titled as ids."""
     sheet = find_sheet(grids, entries)
-    if sheet is None or not sheet.entries.facts or sheet.match.size <= len(set(entries.names)) / 2:
+    if sheet is None or not sheet.entries.metadata or sheet.match.size <= len(set(entries.names)) / 2:
         return None
     return sheet if is_id(sheet.key) or not all(map(str.isdigit, filter(None, sheet.entries.names))) else None
 
@@ -121,12 +121,12 @@ def _required(file: InputFile, grids: Sequence[Grid], entries: Entries, noun: st
 
 def _check_corrections_used(table: Table, corrections: Corrections) -> None:
     for noun, asked, found in (
-        ("sheet", corrections.sheet, [summary.sheet for summary in table.summaries]),
-        ("fact", corrections.facts, [*table.samples.facts, *table.features.facts]),
-        ("measurement", corrections.measurements, [*table.samples.names, *table.features.names]),
+        ("a sheet", corrections.sheet, [summary.sheet for summary in table.summaries]),
+        ("metadata", corrections.as_metadata, [*table.samples.metadata, *table.features.metadata]),
+        ("a measurement", corrections.measurements, [*table.samples.names, *table.features.names]),
     ):
         if unknown := [name for name in asked if name not in found]:
-            raise InputError(f"There is no {quoted(unknown)} that can be read as a {noun}. Check the spelling.")
+            raise InputError(f"There is no {quoted(unknown)} that can be read as {noun}. Check the spelling.")
 
 
 def _unique_labels(table: Table, remarks: Remarks) -> tuple[pd.Index, pd.Index]:
@@ -137,8 +137,8 @@ def _unique_labels(table: Table, remarks: Remarks) -> tuple[pd.Index, pd.Index]:
     return pd.Index(unique_names(ids)), pd.Index(unique_names(names))
 
 
-def _checked_labels(facts: Facts, remarks: Remarks, *, merge: bool) -> Facts:
-    for title, column in facts.items():
+def _checked_labels(metadata: Metadata, remarks: Remarks, *, merge: bool) -> Metadata:
+    for title, column in metadata.items():
         if spellings := "; ".join(quoted(labels) for labels in similar_labels(column)[:5]):
             if merge:
                 remarks.notes.append(f"In '{title}', merged under the first spelling: {spellings}.")
@@ -147,4 +147,4 @@ def _checked_labels(facts: Facts, remarks: Remarks, *, merge: bool) -> Facts:
                     f"In '{title}', labels differ only in case or spacing: {spellings}. "
                     "They count as different unless you merge them (--merge-labels)."
                 )
-    return {title: with_labels_merged(column) for title, column in facts.items()} if merge else facts
+    return {title: with_labels_merged(column) for title, column in metadata.items()} if merge else metadata

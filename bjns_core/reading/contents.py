@@ -1,4 +1,4 @@
-"""Which grids of a file hold measurements, and which may hold facts about them."""
+"""Which grids of a file hold measurements, and which may describe them."""
 
 import re
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from bjns_core.errors import InputError, quoted
 from bjns_core.reading.detection.detector import PLAIN, R_TABLE, detect
 from bjns_core.reading.detection.layout import Hints, Layout, NoTable, Remarks
-from bjns_core.reading.detection.vendor import with_more_facts
+from bjns_core.reading.detection.vendor import with_more_metadata
 from bjns_core.reading.detection.vocabulary import looks_like_feature
 from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.formats import marked_layouts
@@ -15,7 +15,7 @@ from bjns_core.reading.joining.sheets import find_sheet
 from bjns_core.reading.joining.stacking import OFFER, same_features
 from bjns_core.reading.matching import POLARITY, match
 
-_NAMED_AS_FACTS = re.compile(
+_NAMED_AS_METADATA = re.compile(
     r"meta.?data|meta\b|annotat|\bclin|pheno|info|design|key|read.?me|notes?\b|sample.?(sheet|list)", re.IGNORECASE
 )
 
@@ -36,11 +36,11 @@ def layouts_of(grid: Grid, hints: Hints) -> list[Layout]:
     if marked and all(
         given.orientation in (None, layout.orientation)
         and given.header_row in (None, layout.header + 1)
-        and {*layout.samples.facts, *layout.features.facts}.isdisjoint(given.measurements)
+        and {*layout.samples.metadata, *layout.features.metadata}.isdisjoint(given.measurements)
         for layout in marked
     ):
-        return [with_more_facts(layout, given.facts) for layout in marked]
-    return [with_more_facts(detect(grid, hints), given.facts)]
+        return [with_more_metadata(layout, given.as_metadata) for layout in marked]
+    return [with_more_metadata(detect(grid, hints), given.as_metadata)]
 
 
 def size_of(layout: Layout) -> int:
@@ -48,28 +48,23 @@ def size_of(layout: Layout) -> int:
 
 
 def holds_measurements(layout: Layout) -> bool:
-    """Whether a table is more than a sheet of facts that has some numeric ones, such as height or mass."""
+    """Whether a table is more than a sheet of metadata with some numeric columns, such as height or mass."""
     origin, names = layout.grid.origin, layout.features.names
-    if _NAMED_AS_FACTS.search(origin.sheet or origin.file):
+    if _NAMED_AS_METADATA.search(origin.sheet or origin.file):
         return len(layout.columns) > 50
-    n_facts = layout.grid.width - len(layout.columns)
-    return (
-        len(layout.columns) >= max(5, min(n_facts, 20))
-        or (
-            len(layout.columns) > 1
-            and len(names) > 1
-            and sum(map(looks_like_feature, names)) > len(names) / 2
-            and n_facts < 3
-        )
-        or layout.format not in (PLAIN, R_TABLE)
-    )
+    n_measured = len(layout.columns)
+    n_descriptive = layout.grid.width - n_measured
+    is_wide = n_measured >= max(5, min(n_descriptive, 20))
+    names_chemicals = len(names) > 1 and sum(map(looks_like_feature, names)) > len(names) / 2
+    is_small_table = n_measured > 1 and names_chemicals and n_descriptive < 3
+    return is_wide or is_small_table or layout.format not in (PLAIN, R_TABLE)
 
 
 def is_laid_out_like(layout: Layout, main: Layout) -> bool:
-    """Another batch or group lists the same features, as a feature sheet does, but with the same facts beside them."""
+    """Another batch or group lists the same features, as a feature sheet does, but with the same annotations."""
     return (
         len(layout.samples.names) >= _FEWEST_IN_A_BATCH
-        and layout.features.facts.keys() == main.features.facts.keys()
+        and layout.features.metadata.keys() == main.features.metadata.keys()
         and same_features(layout.features, main.features)
     )
 
@@ -102,8 +97,9 @@ def _main_tables(grids: Sequence[Grid], hints: Hints, remarks: Remarks) -> list[
             layouts += layouts_of(grid, hints)
         except InputError as error:
             failures.append((grid.n_numbers, error))
-    most, refusal = max(failures, key=lambda failure: failure[0], default=(0, None))
-    if refusal and (not layouts or (most > max(map(size_of, layouts)) and not isinstance(refusal, NoTable))):
+    refused_size, refusal = max(failures, key=lambda failure: failure[0], default=(0, None))
+    is_fullest = refused_size > max(map(size_of, layouts), default=0) and not isinstance(refusal, NoTable)
+    if refusal and (is_fullest or not layouts):
         raise refusal  # the fullest sheet is surely the table, and a smaller one must not stand in for it
     likely = [layout for layout in layouts if holds_measurements(layout)] or [max(layouts, key=size_of)]
     largest = max(map(size_of, likely))
@@ -135,21 +131,22 @@ def _adds_samples(layout: Layout, tables: list[Layout]) -> bool:
 
 
 def _describes(layout: Layout, main: Layout) -> bool:
-    """Whether a smaller sheet holds numeric facts: about the features, or a few clinical ones beside text."""
+    """Whether a smaller sheet holds numeric annotations, or a few clinical numbers beside text."""
     names = layout.features.names
     if size_of(layout) > size_of(main) / 4 or is_laid_out_like(layout, main):
         return False
     if not match(layout.samples.names, main.samples.names).size:
         return find_sheet([layout.grid], main.features) is not None
-    return bool(layout.samples.facts) and sum(map(looks_like_feature, names)) < len(names) / 2
+    return bool(layout.samples.metadata) and sum(map(looks_like_feature, names)) < len(names) / 2
 
 
 def _adds_features(layout: Layout, tables: list[Layout]) -> bool:
     """Another ion mode does; the same features scaled or imputed do not."""
     if match(layout.samples.names, tables[0].samples.names).size <= len(layout.samples.names) / 2:
         return False
-    modes = [mode[0][:3].casefold() for t in (layout, *tables) if (mode := POLARITY.search(t.name or ""))]
-    if len(set(modes)) > len(tables):
+    polarities = (POLARITY.search(table.name or "") for table in (layout, *tables))
+    modes = {polarity[0][:3].casefold() for polarity in polarities if polarity}
+    if len(modes) > len(tables):
         return True
     known = [name for table in tables for name in table.features.names]
     return match(layout.features.names, known).size <= len(set(layout.features.names)) / 2

@@ -13,8 +13,8 @@ def describe(study: Study) -> list[str]:
         f"{n:,} samples × {p:,} features; {gaps.sum():,} values missing ({gaps.mean():.1%}).",
         *map(_how_read, study.source.summaries),
         f"Features run from '{values.columns[0]}' to '{values.columns[-1]}'.",
-        f"Sample facts: {quoted(study.samples.columns, 20) or 'none'}.",
-        f"Feature facts: {quoted(study.features.columns) or 'none'}.",
+        f"Sample metadata: {quoted(study.samples.columns, 20) or 'none'}.",
+        f"Feature annotations: {quoted(study.features.columns) or 'none'}.",
     ]
 
 

@@ -48,7 +48,8 @@ def match(ids: Sequence[str], others: Sequence[str]) -> Match:
         if not (unpaired := [name for name in dict.fromkeys(ids) if name and name not in partner]):
             break
         used = set(partner.values())
-        mine, theirs = _sole([(key(n), n) for n in unpaired]), _sole([(key(o), o) for o in first if o not in used])
+        mine = _sole([(key(name), name) for name in unpaired])
+        theirs = _sole([(key(other), other) for other in first if other not in used])
         loose += [(name, theirs[spelling]) for spelling, name in mine.items() if spelling in theirs]
         partner.update(loose)
     return Match([first[partner[name]] if name in partner else -1 for name in ids], loose)
@@ -60,5 +61,5 @@ def _sole(keyed: list[tuple[str, str]]) -> dict[str, str]:
 
 
 def other_ids(entries: Entries) -> list[list[str]]:
-    """The facts that could also identify the entries. Row numbers cannot: that would be a join by position."""
-    return [column for column in entries.facts.values() if distinct_share(column) > 0.8 and not is_counter(column)]
+    """The columns that could also identify the entries. Row numbers cannot: that would be a join by position."""
+    return [column for column in entries.metadata.values() if distinct_share(column) > 0.8 and not is_counter(column)]

@@ -1,4 +1,4 @@
-"""Named samples or features with their facts, as columns of text."""
+"""Named samples or features with their metadata or annotations, as columns of text."""
 
 import re
 import unicodedata
@@ -13,15 +13,15 @@ import pandas as pd
 from bjns_core.reading.files import cells
 from bjns_core.reading.files.cells import MARK, NUMBER, TEXT
 
-Facts = dict[str, list[str]]
+Metadata = dict[str, list[str]]
 
 
 @dataclass(frozen=True)
 class Entries:
-    """The samples or the features of a table. Names are as typed and may repeat; an unknown fact is ''."""
+    """The samples or the features of a table. Names are as typed and may repeat; an unknown value is ''."""
 
     names: list[str]
-    facts: Facts
+    metadata: Metadata
 
     def take(self, positions: Sequence[int]) -> "Entries":
         """Some of the entries. Position -1 gives a blank one."""
@@ -29,7 +29,7 @@ class Entries:
         def taken(column: list[str]) -> list[str]:
             return [column[position] if position >= 0 else "" for position in positions]
 
-        return Entries(taken(self.names), {title: taken(column) for title, column in self.facts.items()})
+        return Entries(taken(self.names), {title: taken(column) for title, column in self.metadata.items()})
 
 
 def unique_names(names: Sequence[str]) -> list[str]:
@@ -67,15 +67,15 @@ def filled_forward(column: Iterable[str]) -> list[str]:
     return filled[1:]
 
 
-def make_facts(columns: Iterable[tuple[str, list[str]]]) -> Facts:
+def make_metadata(columns: Iterable[tuple[str, list[str]]]) -> Metadata:
     """Titled columns, without the empty ones."""
     filled = [(title, column) for title, column in columns if any(column)]
     return dict(zip(unique_names([title for title, _ in filled]), (column for _, column in filled), strict=True))
 
 
-def facts_from_records(records: Sequence[dict[str, str]]) -> Facts:
+def metadata_from_records(records: Sequence[dict[str, str]]) -> Metadata:
     titles = dict.fromkeys(title for record in records for title in record)
-    return make_facts((title, [record.get(title, "") for record in records]) for title in titles)
+    return make_metadata((title, [record.get(title, "") for record in records]) for title in titles)
 
 
 def pairs_in(text: str, between: str, within: str) -> dict[str, str]:
@@ -84,19 +84,19 @@ def pairs_in(text: str, between: str, within: str) -> dict[str, str]:
     return {key.strip(): value.strip() for key, found, value in pairs if found and key.strip()}
 
 
-def with_factors_split(facts: Facts) -> Facts:
+def with_factors_split(metadata: Metadata) -> Metadata:
     """Give each factor of the Metabolomics Workbench's 'Diagnosis:CD | sex:Male' a column of its own."""
     columns: list[tuple[str, list[str]]] = []
-    for title, column in facts.items():
+    for title, column in metadata.items():
         packed = title.casefold() in ("factors", "class") and all(":" in cell for cell in column if len(cell) > 2)
-        split = facts_from_records([pairs_in(cell, "|", ":") for cell in column]) if packed else {}
+        split = metadata_from_records([pairs_in(cell, "|", ":") for cell in column]) if packed else {}
         columns += split.items() or [(title, column)]
-    return make_facts(columns)
+    return make_metadata(columns)
 
 
-def with_plain_numbers(facts: Facts, decimal: str) -> Facts:
-    """In facts that are numeric, blank the marks for missing and spell decimal commas as points."""
-    return {title: _plain_numbers(column, decimal) for title, column in facts.items()}
+def with_plain_numbers(metadata: Metadata, decimal: str) -> Metadata:
+    """In columns that are numeric, blank the marks for missing and spell decimal commas as points."""
+    return {title: _plain_numbers(column, decimal) for title, column in metadata.items()}
 
 
 def _plain_numbers(column: list[str], decimal: str) -> list[str]:
@@ -130,6 +130,6 @@ def with_labels_merged(column: list[str]) -> list[str]:
     return [commonest.get(label, label) for label in column]
 
 
-def fact_frame(facts: Facts, index: pd.Index) -> pd.DataFrame:
-    columns = {title: [cell or np.nan for cell in column] for title, column in facts.items()}
+def metadata_frame(metadata: Metadata, index: pd.Index) -> pd.DataFrame:
+    columns = {title: [cell or np.nan for cell in column] for title, column in metadata.items()}
     return pd.DataFrame(columns, index=index, dtype=pd.StringDtype(na_value=np.nan))

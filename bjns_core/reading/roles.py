@@ -44,8 +44,9 @@ def survey(files: Sequence[InputFile], *, first_new: int = 0) -> list[Survey]:
     roles = {main: TABLE}
     for i in everyone:
         if likely[i] and layouts[main]:
-            own, chief = layouts[i][0], layouts[main][0]
-            if match(own.samples.names, chief.samples.names).size or (i >= first_new and is_laid_out_like(own, chief)):
+            table, main_table = layouts[i][0], layouts[main][0]
+            shares_samples = match(table.samples.names, main_table.samples.names).size > 0
+            if shares_samples or (i >= first_new and is_laid_out_like(table, main_table)):
                 roles[i] = TABLE
     tables = [layout for i in roles for layout in layouts[i]]
     for role, entries in ((SAMPLES, [t.samples for t in tables]), (ANNOTATIONS, [t.features for t in tables])):

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bjns_core.model.study import TableSummary
-from bjns_core.reading.metadata import Entries, make_facts, unique_names
+from bjns_core.reading.metadata import Entries, make_metadata, unique_names
 
-TABLE_FACT = "source table"
+SOURCE_TABLE = TABLE_FACT = "source table"
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +34,12 @@ def labels_of(tables: Sequence[Table]) -> list[str]:
 
 
 def chained(parts: Sequence[Entries], labels: Sequence[str]) -> Entries:
-    """The entries of several tables, one table after another, with their table's label as a fact."""
-    titles = dict.fromkeys(title for part in parts for title in part.facts)
-    facts = [(t, [cell for part in parts for cell in part.facts.get(t, [""] * len(part.names))]) for t in titles]
+    """The entries of several tables, one table after another, with their table's label as a column."""
+    titles = dict.fromkeys(title for part in parts for title in part.metadata)
+
+    def through_all_parts(title: str) -> list[str]:
+        return [cell for part in parts for cell in part.metadata.get(title, [""] * len(part.names))]
+
+    metadata = [(title, through_all_parts(title)) for title in titles]
     origins = [label for part, label in zip(parts, labels, strict=True) for _ in part.names]
-    return Entries([name for part in parts for name in part.names], make_facts([(TABLE_FACT, origins), *facts]))
+    return Entries([name for part in parts for name in part.names], make_metadata([(SOURCE_TABLE, origins), *metadata]))

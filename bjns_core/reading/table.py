@@ -43,8 +43,8 @@ def make_table(layout: Layout, corrections: Corrections, remarks: Remarks) -> Ta
     values = grid.numbers(layout.rows, layout.columns, decimal)
     _refuse_strays(layout, np.isinf(values))
     _remark_on_codes(layout, values, remarks)
-    samples = replace(layout.samples, facts=with_factors_split(with_plain_numbers(layout.samples.facts, decimal)))
-    features = replace(layout.features, facts=with_plain_numbers(layout.features.facts, decimal))
+    samples = replace(layout.samples, metadata=with_factors_split(with_plain_numbers(layout.samples.metadata, decimal)))
+    features = replace(layout.features, metadata=with_plain_numbers(layout.features.metadata, decimal))
     header_row = None if layout.part else layout.header + 1
     summary = TableSummary(
         origin.file, layout.name, layout.format, layout.orientation, header_row, decimal, origin.encoding, *shape
@@ -113,7 +113,7 @@ def _refuse_strays(layout: Layout, stray: NDArray[np.bool_]) -> None:
         )
     raise StrayText(
         f"{layout.grid.origin} has text among its measurements: {'; '.join(places)}{more}. Correct the file, or say "
-        "that the text means missing (--missing) or that its row or column is a fact (--fact).",
+        "that the text means missing (--missing) or that its row or column is metadata (--as-metadata).",
         tuple(_commonest(layout, rows, columns))[:10],
     )
 
@@ -140,7 +140,7 @@ def _remark_on_odd_values(layout: Layout, table: Table, corrections: Corrections
         if odd := [name for name in names if name not in corrections.measurements]:
             remarks.warnings.append(
                 f"{layout.grid.origin}: read as {noun}, though their values look like {look}: {quoted(odd, 20)}. "
-                "If one is a fact, say so (--fact)."
+                "If one is metadata, say so (--as-metadata)."
             )
 
 

@@ -161,10 +161,10 @@ def biocrates():
     def with_status(cells, status):
         return [part for cell in cells for part in (cell, status.format(cell))]
 
-    facts = ["Plate Bar Code", "Sample Type", "Sample Identification", "group", "Measurement Time"]
+    metadata = ["Plate Bar Code", "Sample Type", "Sample Identification", "group", "Measurement Time"]
     return [
         ["#MetIDQ Concentration [uM]"],
-        [*facts, *with_status(NAMES, "{} Status")],
+        [*metadata, *with_status(NAMES, "{} Status")],
         ["", "", "", "", "Class", *with_status(["acids"] * 5, "")],
         ["Dark blue:", "< LOD", "", "", "LOD (calc.) 1/1 [uM]", *with_status([0.25] * 5, "")],
         *(["77-1", "Sample", s, g, "2020.10.05 17:52", *with_status(v, "Valid")] for s, g, v in BY_SAMPLE),

@@ -35,7 +35,7 @@ def test_mwtab_json(tmp_path):
     assert_is_the_study(read_text(tmp_path, exports.mwtab_json()), "group")
 
 
-def test_mwtab_gives_subjects_further_data_and_metabolite_facts(tmp_path):
+def test_mwtab_gives_subjects_further_data_and_metabolite_metadata(tmp_path):
     study = read_study(save(tmp_path / "study", exports.mwtab()))
     assert study.samples.loc["T01"].to_dict() == {"group": "treated", "Subject ID": "PT01", "batch": "1", "dose": "2"}
     assert study.features["kegg_id"].dropna().to_dict() == {"taurine": "C00245"}

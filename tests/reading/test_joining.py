@@ -56,7 +56,7 @@ def test_a_sheet_may_lie_sideways(tmp_path):
 def test_features_without_annotations_are_kept(tmp_path):
     study = read_text(tmp_path, NUMBERED, annotations="class,name\nacid,citrate\nsugar,xylose\n")
     assert study.features["class"].dropna().to_dict() == {"citrate": "acid"}
-    assert "kept without its facts (1): 'alanine'" in warnings_of(study)
+    assert "kept without its annotations (1): 'alanine'" in warnings_of(study)
 
 
 def test_ion_modes_join_by_sample(tmp_path):

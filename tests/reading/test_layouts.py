@@ -75,13 +75,13 @@ def test_units_limits_and_masses_below_the_header_are_no_sample(tmp_path, row):
     assert_is_the_study(read_rows(tmp_path, [header, row, *rows]), "group")
 
 
-def test_a_sample_may_be_named_like_a_fact(tmp_path):
+def test_a_sample_may_be_named_like_metadata(tmp_path):
     rows = exports.metaboanalyst_rows()
     rows[1][0] = "RT"
     assert list(read_rows(tmp_path, rows).values.index) == ["RT", *IDS[1:]]
 
 
-def test_facts_added_to_an_export(tmp_path):
+def test_metadata_added_to_an_export(tmp_path):
     titles = ["Plate Bar Code", "Sample Type", "Sample Identification", "Measurement Time", "group", *NAMES, "frost"]
     rows = [titles, *(["77-1", "Sample", s, "2020.10.05", g, *v, 2.5] for s, g, v in BY_SAMPLE)]
     study = read_rows(tmp_path, rows, facts="frost")
@@ -94,7 +94,7 @@ def test_progenesis_with_one_block_and_identifications(tmp_path):
     assert_is_the_study(read_rows(tmp_path, rows), "condition")
 
 
-def test_unknown_numeric_facts_are_moved_or_pointed_out(tmp_path):
+def test_unknown_numeric_metadata_are_moved_or_pointed_out(tmp_path):
     values = np.random.default_rng(0).lognormal(5, 1, (12, 20)).round(2).tolist()
     rows = [[f"S{i}", str(21 + 3 * i), 60.5 + i, *row, 0.5 + i % 2] for i, row in enumerate(values)]
     study = read_rows(tmp_path, [["sample", "Alter", "Gewicht", *(f"M{j}" for j in range(20)), "y"], *rows])
@@ -102,7 +102,7 @@ def test_unknown_numeric_facts_are_moved_or_pointed_out(tmp_path):
     assert "named unlike the rest: 'Gewicht'" in warnings_of(study)
 
 
-def test_a_clinical_sheet_holds_facts_and_unscaled_values_come_first(tmp_path):
+def test_a_clinical_sheet_holds_metadata_and_unscaled_values_come_first(tmp_path):
     names = [f"{number}-methyladenine" for number in range(30)]
     raw = [[sample, *np.arange(30) * 10.5 + i] for i, sample in enumerate(IDS)]
     sheets = {

@@ -1,4 +1,4 @@
-"""Facts that stand among the measurements under titles that give nothing away."""
+"""Metadata that stand among the measurements under titles that give nothing away."""
 
 import numpy as np
 import pytest
@@ -7,7 +7,7 @@ from tests.preparation.studies import raw_study
 from tests.reading.checks import read_text, warnings_of
 
 N, P = 40, 20
-FACTS = {
+METADATA = {
     "flag": np.arange(N) % 2,
     "rare flag with a gap": np.r_[1, np.nan, np.zeros(N - 2)],
     "score": np.arange(N) % 7 + 1,
@@ -26,14 +26,18 @@ def as_text(table, way):
 
 @pytest.mark.parametrize("way", ["rows", "columns"])
 @pytest.mark.parametrize("decimals", [0, 2])
-@pytest.mark.parametrize("kind", FACTS)
+@pytest.mark.parametrize("kind", METADATA)
 def test_codes_among_the_features_are_pointed_out_until_the_user_decides(tmp_path, kind, decimals, way):
     table = amounts().round(decimals)
-    table.insert(P // 2, "hemolysed", FACTS[kind])
+    table.insert(P // 2, "hemolysed", METADATA[kind])
     text = as_text(table, way)
     assert "look like codes or ages: 'hemolysed'." in warnings_of(read_text(tmp_path, text))
-    as_fact, as_measured = (read_text(tmp_path, text, **{role: "hemolysed"}) for role in ("facts", "measurements"))
-    assert ("hemolysed" in as_fact.samples, as_fact.values.shape, warnings_of(as_fact)) == (True, (N, P), "")
+    as_metadata, as_measured = (read_text(tmp_path, text, **{role: "hemolysed"}) for role in ("facts", "measurements"))
+    assert ("hemolysed" in as_metadata.samples, as_metadata.values.shape, warnings_of(as_metadata)) == (
+        True,
+        (N, P),
+        "",
+    )
     assert (as_measured.values.shape, warnings_of(as_measured)) == ((N, P + 1), "")
 
 

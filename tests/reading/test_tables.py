@@ -57,7 +57,7 @@ def test_stray_text_is_reported_with_its_place(tmp_path, old, place):
     assert read_text(tmp_path, TABLE.replace(old, "see note"), missing="see note").values.isna().sum().sum() == 1
 
 
-def test_a_feature_that_is_mostly_stray_text_does_not_pass_for_a_fact(tmp_path):
+def test_a_feature_that_is_mostly_stray_text_does_not_pass_for_metadata(tmp_path):
     with pytest.raises(InputError, match="'trace' in row 2"):
         read_text(tmp_path, TABLE.replace("20,", "trace,").replace("21", "trace"))
 
@@ -104,12 +104,12 @@ def test_the_code_page_can_be_given(tmp_path):
     assert (study.values.index[0], study.source.warnings) == ("Łódź", ())
 
 
-def test_numeric_facts_are_not_features_and_are_named(tmp_path):
+def test_numeric_metadata_are_not_features_and_are_named(tmp_path):
     table = intensities().add_prefix("M")
-    facts = {"id": range(101, 113), "leg": [0, 1] * 6, "Age (years)": 40.5, "run order": range(12)}
+    metadata = {"id": range(101, 113), "leg": [0, 1] * 6, "Age (years)": 40.5, "run order": range(12)}
     study = read_text(
         tmp_path,
-        pd.concat([pd.DataFrame(facts), table, pd.DataFrame({"BMI": [22.5] * 12})], axis=1).to_csv(index=False),
+        pd.concat([pd.DataFrame(metadata), table, pd.DataFrame({"BMI": [22.5] * 12})], axis=1).to_csv(index=False),
     )
     assert list(study.values.columns) == list(table.columns)
     assert study.samples.loc["102"].to_dict() == {"leg": "1", "Age (years)": "40.5", "run order": "1", "BMI": "22.5"}
@@ -124,10 +124,10 @@ def test_an_unknown_numeric_column_beside_the_samples_is_not_a_sample(tmp_path):
     assert "'purity'" in warnings_of(study)
 
 
-def test_facts_and_measurements_can_be_corrected(tmp_path):
+def test_metadata_and_measurements_can_be_corrected(tmp_path):
     study = read_text(tmp_path, TABLE.replace("taurine", "pH"), facts="citrate", measurements=["pH"])
     assert (list(study.values), list(study.samples)) == (["alanine", "pH"], ["group", "citrate"])
-    with pytest.raises(InputError, match="no 'agee' that can be read as a fact"):
+    with pytest.raises(InputError, match="no 'agee' that can be read as metadata"):
         read_text(tmp_path, TABLE, facts="agee")
 
 
@@ -192,7 +192,7 @@ def test_warnings_are_logged_and_the_corrections_are_recorded(tmp_path, caplog):
         ("", "is empty"),
         (" \n,,\n", "is empty"),
         ("sample,alanine,citrate\n", "no measurements"),
-        ("sample,group,age\nS1,a,30\nS2,b,41\n", "only facts"),
+        ("sample,group,age\nS1,a,30\nS2,b,41\n", "only metadata"),
         ("S1,a,1.5,0.2,3\nS2,a,2.5,0.1,4\nS3,b,2.0,0.3,5\n", "looks like measurements, not names"),
         (TABLE.replace("S2", "S,2"), "Row 3 .* has 6 cells where the header has 5"),
         (TABLE.replace("S2", '"S2'), "Line 3 .* never closed"),

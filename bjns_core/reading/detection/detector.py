@@ -1,4 +1,4 @@
-"""The general detector: the block of numbers in a grid, its orientation, and the facts around it."""
+"""The general detector: the block of numbers in a grid, its orientation, and the metadata around it."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,7 @@ from bjns_core.reading.detection import vocabulary as words
 from bjns_core.reading.detection.header import (
     body_rows,
     check_row_lengths,
-    count_fact_rows,
+    count_metadata_rows,
     find_header,
     header_titles,
     inner_columns,
@@ -23,11 +23,11 @@ from bjns_core.reading.detection.layout import (
     Layout,
     NoTable,
     Remarks,
-    column_facts,
-    fact_rows_above,
+    column_metadata,
     first_named,
-    row_facts,
-    spanning_facts,
+    metadata_rows_above,
+    row_metadata,
+    spanning_metadata,
     with_placeholders,
 )
 from bjns_core.reading.detection.measured import Lines, measured_lines, odd_at_edges
@@ -43,7 +43,7 @@ from bjns_core.reading.detection.refusals import (
 from bjns_core.reading.files.cells import NUMBER
 from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.matching import loose_key
-from bjns_core.reading.metadata import Entries, Facts, distinct_share, is_counter
+from bjns_core.reading.metadata import Entries, Metadata, distinct_share, is_counter
 from bjns_core.support.arrays import Mask, Positions
 
 PLAIN, R_TABLE = "plain table", "R table"
@@ -54,8 +54,8 @@ def detect(grid: Grid, hints: Hints) -> Layout:
     corrections, remarks = hints.corrections, Remarks()
     header = _header(grid, corrections)
     titles = header_titles(grid, header)
-    last, own_titles = lower_titles(grid, header) or (header, [])
-    titles[: len(own_titles)] = own_titles
+    last, descriptive_titles = lower_titles(grid, header) or (header, [])
+    titles[: len(descriptive_titles)] = descriptive_titles
     body = body_rows(grid, header, remarks)
     between, body = body[body <= last], body[body > last]
     numeric = numeric_columns(grid, body)
@@ -65,8 +65,8 @@ def detect(grid: Grid, hints: Hints) -> Layout:
         raise NoTable(f"{grid.origin} has no numbers below its header in row {header + 1}. Give the table of values.")
     check_row_lengths(grid, titles, body, remarks)
     inner = inner_columns(numeric)
-    leading = count_fact_rows(grid, body, inner, corrections.measurements, remarks)
-    fact_rows, rows = [*fact_rows_above(grid, header, inner), *between, *body[:leading]], body[leading:]
+    leading = count_metadata_rows(grid, body, inner, corrections.measurements, remarks)
+    metadata_rows, rows = [*metadata_rows_above(grid, header, inner), *between, *body[:leading]], body[leading:]
     refuse_second_header(grid, titles, rows, inner)
     refuse_second_names(grid, titles, rows, inner)
     refuse_long(grid, titles, rows, numeric)
@@ -78,17 +78,17 @@ def detect(grid: Grid, hints: Hints) -> Layout:
         titles = [several.owners.get(column, title) for column, title in enumerate(titles)]
         numeric = np.union1d(np.setdiff1d(numeric, several.spare), list(several.owners))
     orientation = corrections.orientation or find_orientation(
-        grid, titles, rows, numeric, row_facts(grid, fact_rows, inner_columns(numeric)), hints, remarks
+        grid, titles, rows, numeric, row_metadata(grid, metadata_rows, inner_columns(numeric)), hints, remarks
     )
     used = np.flatnonzero(grid.kinds[rows].any(axis=0) | np.array([bool(title) for title in titles]))
     titled = {int(column): titles[column] for column in np.setdiff1d(used, several.spare if several else [])}
     build = _with_samples_in_rows if orientation == SAMPLES_IN_ROWS else _with_samples_in_columns
-    rows, columns, samples, features = build(grid, titled, fact_rows, rows, hints, remarks)
+    rows, columns, samples, features = build(grid, titled, metadata_rows, rows, hints, remarks)
     if corrections.header_row is None:
         refuse_headless(grid, header, titles, columns)
     across = features if orientation == SAMPLES_IN_ROWS else samples
-    across.facts.update(spanning_facts(grid, header, columns) | across.facts)
-    format = _format(grid, header, titles, samples.facts)
+    across.metadata.update(spanning_metadata(grid, header, columns) | across.metadata)
+    format = _format(grid, header, titles, samples.metadata)
     return Layout(format, grid, header, rows, columns, samples, features, orientation, remarks)
 
 
@@ -109,31 +109,42 @@ def _rows(grid: Grid, rows: Positions, columns: Positions, titles: Sequence[str]
 def _measured(
     grid: Grid, lines: Lines, hints: Hints, remarks: Remarks, *, are_samples: bool, are_columns: bool
 ) -> Mask:
-    """Which lines are measurements. Facts that might pass for them are named to the user."""
+    """Which lines are measurements. Metadata that might pass for them are named to the user."""
     measured = measured_lines(lines, hints.corrections, are_samples=are_samples, are_columns=are_columns)
     if not measured.any():
-        raise NoTable(f"{grid.origin} has only facts, such as {quoted(lines.titles)}. Give the table of measurements.")
-    doubtful = (lines.n_numbers > 0) | (np.roll(measured, -1) & np.roll(measured, 1))
-    doubtful[0] &= not are_columns or bool(lines.titles[0] and lines.is_text[1:].any() and not lines.is_text[0])
-    if shown := [lines.titles[i] for i in np.flatnonzero(doubtful & ~measured).tolist() if lines.titles[i]]:
-        is_fact = words.is_feature_fact if are_samples else words.is_sample_fact
-        remark = f"{grid.origin}: read as facts, not measurements: {quoted(shown, 20)}."
-        if all(is_fact(title) or title in hints.corrections.facts for title in shown):
+        raise NoTable(f"{grid.origin} has only metadata, such as {quoted(lines.titles)}. Give the measurements.")
+    if shown := _might_be_measured(lines, measured, are_columns=are_columns):
+        is_descriptive = words.is_annotation if are_samples else words.is_metadata
+        noun = "annotations" if are_samples else "metadata"
+        remark = f"{grid.origin}: read as {noun}, not measurements: {quoted(shown, 20)}."
+        if all(is_descriptive(title) or title in hints.corrections.as_metadata for title in shown):
             remarks.notes.append(remark)
         else:
             remarks.warnings.append(f"{remark} If one was measured, say so (--measurement).")
     if odd := odd_at_edges(lines.titles, measured, hints.corrections, are_samples=are_samples):
         remarks.warnings.append(
             f"{grid.origin}: read as {'samples' if are_samples else 'features'}, though named unlike the rest: "
-            f"{quoted(odd)}. If one is a fact, say so (--fact)."
+            f"{quoted(odd)}. If one is metadata, say so (--as-metadata)."
         )
     return measured
 
 
+def _might_be_measured(lines: Lines, measured: Mask, *, are_columns: bool) -> list[str]:
+    """The titles of the lines set aside that hold numbers, or stand between two measurements."""
+    between_measurements = np.roll(measured, -1) & np.roll(measured, 1)
+    doubtful = (lines.n_numbers > 0) | between_measurements
+    if are_columns:
+        # Numbers in the first column are the ids, unless a later column of text could be.
+        has_other_ids = lines.is_text[1:].any() and not lines.is_text[0]
+        doubtful[0] &= has_other_ids
+    titles = (lines.titles[line] for line in np.flatnonzero(doubtful & ~measured))
+    return [title for title in titles if title]
+
+
 def _split_columns(
     grid: Grid, titles: Titles, rows: Positions, hints: Hints, remarks: Remarks, *, are_samples: bool
-) -> tuple[Positions, Facts]:
-    """The columns of measurements, and the facts about the rows."""
+) -> tuple[Positions, Metadata]:
+    """The columns of measurements, and the metadata of the rows."""
     used = np.array(list(titles), np.intp)
     lines = Lines(
         list(titles.values()),
@@ -141,32 +152,32 @@ def _split_columns(
         lambda i: grid.numbers(rows, used[[i]], grid.likely_decimal)[:, 0],
     )
     measured = _measured(grid, lines, hints, remarks, are_samples=are_samples, are_columns=True)
-    return used[measured], column_facts(grid, titles, used[~measured], rows)
+    return used[measured], column_metadata(grid, titles, used[~measured], rows)
 
 
 def _with_samples_in_rows(
-    grid: Grid, titles: Titles, fact_rows: list[int], rows: Positions, hints: Hints, remarks: Remarks
+    grid: Grid, titles: Titles, metadata_rows: list[int], rows: Positions, hints: Hints, remarks: Remarks
 ) -> tuple[Positions, Positions, Entries, Entries]:
-    columns, facts = _split_columns(grid, titles, rows, hints, remarks, are_samples=False)
-    title = _id_title(facts, hints)
+    columns, metadata = _split_columns(grid, titles, rows, hints, remarks, are_samples=False)
+    title = _id_title(metadata, hints)
     if title is None:
         remarks.notes.append(f"{grid.origin} has no column of sample ids, so the samples were numbered.")
-    ids = with_placeholders(facts.get(title or "", [""] * len(rows)))
+    ids = with_placeholders(metadata.get(title or "", [""] * len(rows)))
     if title is not None and distinct_share(ids) == 1:
-        del facts[title]
-    features = Entries(_column_names(grid, titles, columns, remarks), row_facts(grid, fact_rows, columns))
-    return rows, columns, Entries(ids, facts), features
+        del metadata[title]
+    features = Entries(_column_names(grid, titles, columns, remarks), row_metadata(grid, metadata_rows, columns))
+    return rows, columns, Entries(ids, metadata), features
 
 
 def _with_samples_in_columns(
-    grid: Grid, titles: Titles, fact_rows: list[int], rows: Positions, hints: Hints, remarks: Remarks
+    grid: Grid, titles: Titles, metadata_rows: list[int], rows: Positions, hints: Hints, remarks: Remarks
 ) -> tuple[Positions, Positions, Entries, Entries]:
-    columns, facts = _split_columns(grid, titles, rows, hints, remarks, are_samples=True)
-    names = _feature_names(facts, rows)
+    columns, metadata = _split_columns(grid, titles, rows, hints, remarks, are_samples=True)
+    names = _feature_names(metadata, rows)
     measured = _measured(grid, _rows(grid, rows, columns, names), hints, remarks, are_samples=False, are_columns=False)
-    among = {name: grid.row(row, columns) for name, row, kept in zip(names, rows, measured, strict=True) if not kept}
-    samples = Entries(_column_names(grid, titles, columns, remarks), row_facts(grid, fact_rows, columns) | among)
-    features = Entries(names, {title: column for title, column in facts.items() if column != names})
+    among = {names[line]: grid.row(rows[line], columns) for line in np.flatnonzero(~measured)}
+    samples = Entries(_column_names(grid, titles, columns, remarks), row_metadata(grid, metadata_rows, columns) | among)
+    features = Entries(names, {title: column for title, column in metadata.items() if column != names})
     return rows[measured], columns, samples, features.take(np.flatnonzero(measured).tolist())
 
 
@@ -184,46 +195,47 @@ def _column_names(grid: Grid, titles: Titles, columns: Positions, remarks: Remar
     return with_placeholders(names)
 
 
-def _id_title(facts: Facts, hints: Hints) -> str | None:
-    """The fact that identifies the samples: by the sample sheet, else by its title, else by being unique."""
+def _id_title(metadata: Metadata, hints: Hints) -> str | None:
+    """The column that identifies the samples: by the sample sheet, else by its title, else by being unique."""
 
     def merit(title: str) -> tuple[object, ...]:
-        column, rank = facts[title], words.rank(title, words.SAMPLE_IDS)
+        column, rank = metadata[title], words.rank(title, words.SAMPLE_IDS)
         distinct, counter = distinct_share(column), is_counter(column)
         in_sheet = len({loose_key(cell) for cell in column} & hints.sample_keys) > len(column) / 2
         return in_sheet and not counter, rank < 2 and distinct > 0.8, round(distinct, 1), -rank, not counter
 
     def could_be(position: int, title: str) -> bool:
-        distinct = distinct_share(facts[title])
+        distinct = distinct_share(metadata[title])
         if words.is_sample_id(title):
             return distinct > 0.5
-        return distinct > 0.8 and (_is_worded(facts[title]) or (position == 0 and not words.is_sample_fact(title)))
+        leads_the_table = position == 0 and not words.is_metadata(title)
+        return distinct > 0.8 and (_is_worded(metadata[title]) or leads_the_table)
 
-    return max((title for position, title in enumerate(facts) if could_be(position, title)), key=merit, default=None)
+    return max((title for position, title in enumerate(metadata) if could_be(position, title)), key=merit, default=None)
 
 
 def _is_worded(column: list[str]) -> bool:
     return any(character.isalpha() for character in column[0])
 
 
-def _feature_names(facts: Facts, rows: Positions) -> list[str]:
+def _feature_names(metadata: Metadata, rows: Positions) -> list[str]:
     def preference(title: str) -> tuple[int, bool]:
         # Beside 'Metabolite', the column 'Compound' holds codes.
         return words.rank(title, words.FEATURE_NAMES), words.title_key(title) == "compound"
 
-    titles = sorted(filter(words.is_feature_name, facts), key=preference)
-    others = [title for title in facts if title not in titles and distinct_share(facts[title]) > 0.5]
-    first = next(iter(facts), None)
-    if first in others and is_counter(facts[first]):  # row numbers give way to a column of words
-        titles += [title for title in others if _is_worded(facts[title]) and not words.is_feature_fact(title)]
-    elif first in others and not words.is_feature_fact(first) and not titles:
+    titles = sorted(filter(words.is_feature_name, metadata), key=preference)
+    others = [title for title in metadata if title not in titles and distinct_share(metadata[title]) > 0.5]
+    first = next(iter(metadata), None)
+    if first in others and is_counter(metadata[first]):  # row numbers give way to a column of words
+        titles += [title for title in others if _is_worded(metadata[title]) and not words.is_annotation(title)]
+    elif first in others and not words.is_annotation(first) and not titles:
         titles = [first]
-    candidates = [facts[title] for title in (*titles, *others[:1])] or list(facts.values())[:1]
+    candidates = [metadata[title] for title in (*titles, *others[:1])] or list(metadata.values())[:1]
     return first_named(candidates, len(rows))
 
 
-def _format(grid: Grid, header: int, titles: list[str], sample_facts: Facts) -> str:
-    if "Factors" in sample_facts:
+def _format(grid: Grid, header: int, titles: list[str], sample_metadata: Metadata) -> str:
+    if "Factors" in sample_metadata:
         return "Workbench table"
     if titles[0] == "dataMatrix":
         return "Workflow4Metabolomics table"

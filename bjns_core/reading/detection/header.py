@@ -12,9 +12,9 @@ from bjns_core.reading.detection.vocabulary import (
     AVERAGE,
     SUMMARY,
     describes_features,
-    is_feature_fact,
+    is_annotation,
     is_feature_name,
-    is_sample_fact,
+    is_metadata,
     is_sample_id,
     is_statistic,
     title_key,
@@ -25,7 +25,7 @@ from bjns_core.reading.metadata import distinct_share, is_counter
 from bjns_core.support.arrays import Positions
 
 MOST_FOOTER_ROWS = 30
-_MOST_FACT_ROWS = 60
+_MOST_METADATA_ROWS = 60
 _MOST_SUMMARY_ROWS = 12
 _PROSE = re.compile(r"[#*`]|notes?\b|\S+( \S+){4}", re.IGNORECASE)
 
@@ -99,18 +99,18 @@ def header_titles(grid: Grid, header: int) -> list[str]:
 
 
 def lower_titles(grid: Grid, header: int) -> tuple[int, list[str]] | None:
-    """Where the header names only the measurements: the row below it that titles the facts, and those titles."""
+    """Where the header names only the measurements: the row below it that titles the metadata, and those titles."""
     rows = grid.rows_below(header)
     edge = int(np.argmax(grid.kinds[header] != EMPTY))
-    row = next((int(row) for row in rows[:_MOST_FACT_ROWS] if grid.kinds[row, :edge].any()), None)
+    row = next((int(row) for row in rows[:_MOST_METADATA_ROWS] if grid.kinds[row, :edge].any()), None)
     if row is None or (grid.kinds[row, :edge] >= NUMBER).any() or lacks_corner(grid, header):
         return None
     cells = grid.row(row)
-    if not any(is_sample_fact(title) or is_feature_fact(title) for title in cells[:edge] if title):
+    if not any(is_metadata(title) or is_annotation(title) for title in cells[:edge] if title):
         return None
-    # The header may begin with a title of its own, over the last column of facts.
+    # The header may begin with a title of its own, over the last column of metadata.
     below = grid.kinds[rows[rows > row], edge]
-    edge += bool((below == TEXT).sum() > (below >= NUMBER).sum() or is_feature_fact(cells[edge]))
+    edge += bool((below == TEXT).sum() > (below >= NUMBER).sum() or is_annotation(cells[edge]))
     return (row, cells[:edge]) if sum(map(bool, cells[:edge])) > 1 and cells[edge - 1] not in ("-", "") else None
 
 
@@ -138,8 +138,10 @@ def body_rows(grid: Grid, header: int, remarks: Remarks) -> Positions:
     return np.setdiff1d(rows, np.array(extra, np.intp))
 
 
-def count_fact_rows(grid: Grid, body: Positions, inner: Positions, measured: Collection[str], remarks: Remarks) -> int:
-    """How many rows right below the header are facts about the columns: group labels, units or limits."""
+def count_metadata_rows(
+    grid: Grid, body: Positions, inner: Positions, measured: Collection[str], remarks: Remarks
+) -> int:
+    """How many rows right below the header describe the columns: group labels, units or limits."""
     for count, row in enumerate(body[:-1]):
         kinds = grid.kinds[row]
         texts, numbers = (kinds[inner] == TEXT).sum(), (kinds[inner] >= NUMBER).sum()
@@ -149,7 +151,7 @@ def count_fact_rows(grid: Grid, body: Positions, inner: Positions, measured: Col
         label = grid.cell(row, beside[0]) if len(beside) == 1 else ""
         if not describes_features(label) or label in measured or grid.column(beside[0], body).count(label) > 1:
             return count
-        remarks.notes.append(f"{grid.origin}: row {row + 1} ('{label}') was read as facts, not measurements.")
+        remarks.notes.append(f"{grid.origin}: row {row + 1} ('{label}') was read as annotations, not measurements.")
     return max(0, len(body) - 1)
 
 
@@ -158,7 +160,8 @@ def _summary_rows(grid: Grid, rows: Positions) -> list[int]:
     labels = as_text(grid.take(rows, np.argmax(grid.kinds[rows] != EMPTY, axis=1)))
     keys = ["" if "(" in label else title_key(label) for label in labels]
     # A label that the next row repeats is a group, such as SD for a standard diet.
-    alone = [label not in labels[max(0, i - 1) : i] + labels[i + 1 : i + 2] for i, label in enumerate(labels)]
+    padded = [None, *labels, None]
+    alone = [label not in (padded[i], padded[i + 2]) for i, label in enumerate(labels)]
     computed = [is_statistic(label) for label in labels]
     if 2 * sum(computed) > len(rows):  # the samples themselves are means of replicates
         computed = [False] * len(rows)

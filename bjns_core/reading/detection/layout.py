@@ -10,14 +10,14 @@ from bjns_core.model.study import SAMPLES_IN_COLUMNS, Corrections
 from bjns_core.reading.detection.vocabulary import title_key
 from bjns_core.reading.files.cells import EMPTY
 from bjns_core.reading.files.grid import Grid
-from bjns_core.reading.metadata import Entries, Facts, filled_forward, make_facts
+from bjns_core.reading.metadata import Entries, Metadata, filled_forward, make_metadata
 from bjns_core.support.arrays import Positions
 
 _NO_NAME = {"", "null", "na", "n/a", "nan", "none", "unknown", "unidentified", "no ms2", "-"}
 
 
 class NoTable(InputError):
-    """A grid holds no block of measurements; it may still be a sheet of facts."""
+    """A grid holds no block of measurements; it may still be a sheet of metadata."""
 
 
 @dataclass
@@ -73,39 +73,39 @@ def find_row(grid: Grid, *title_keys: str) -> int | None:
     return None
 
 
-def column_facts(
+def column_metadata(
     grid: Grid, titles: Sequence[str] | Mapping[int, str], columns: Iterable[int], rows: Positions
-) -> Facts:
-    return make_facts((titles[c] or f"column {c + 1}", grid.column(c, rows)) for c in columns)
+) -> Metadata:
+    return make_metadata((titles[c] or f"column {c + 1}", grid.column(c, rows)) for c in columns)
 
 
-def row_facts(grid: Grid, rows: Iterable[int], columns: Positions) -> Facts:
-    """Rows of facts above or among the measurements. Each is titled by the nearest cell left of them."""
+def row_metadata(grid: Grid, rows: Iterable[int], columns: Positions) -> Metadata:
+    """Rows of metadata above or among the measurements. Each is titled by the nearest cell left of them."""
 
     def title(row: int) -> str:
         worded = np.flatnonzero([cell not in ("", "-") for cell in grid.row(row, np.arange(columns[0]))])
         return grid.cell(row, worded[-1]) if len(worded) else f"row {row + 1}"
 
-    return make_facts((title(row), grid.row(row, columns)) for row in rows)
+    return make_metadata((title(row), grid.row(row, columns)) for row in rows)
 
 
-def fact_rows_above(grid: Grid, header: int, columns: Positions) -> list[int]:
+def metadata_rows_above(grid: Grid, header: int, columns: Positions) -> list[int]:
     """The rows above a header that say something about most columns, unlike a title."""
     return [r for r in grid.top if r < header and np.mean(grid.kinds[r, columns] != EMPTY) > 0.5]
 
 
-def spanning_facts(grid: Grid, header: int, columns: Positions) -> Facts:
+def spanning_metadata(grid: Grid, header: int, columns: Positions) -> Metadata:
     """A row above the header whose labels each stand over the first of their columns, as merged cells leave them."""
     rows = [row for row in grid.top if row < header][-1:]
     filled = grid.block(np.array(rows, np.intp), columns).sum(axis=0) > 0
     if not filled[0] or not 1 < filled.sum() <= len(columns) / 2 or grid.kinds[rows[0], 0] != EMPTY:
         return {}
-    return {title: filled_forward(cells) for title, cells in row_facts(grid, rows, columns).items()}
+    return {title: filled_forward(cells) for title, cells in row_metadata(grid, rows, columns).items()}
 
 
-def fact_called(facts: Facts, *title_keys: str) -> list[list[str]]:
-    """The facts with these titles, in the order of the titles."""
-    return [cells for key in title_keys for title, cells in facts.items() if title_key(title) == key]
+def columns_titled(metadata: Metadata, *title_keys: str) -> list[list[str]]:
+    """The columns with these titles, in the order of the titles."""
+    return [cells for key in title_keys for title, cells in metadata.items() if title_key(title) == key]
 
 
 def with_placeholders(names: Sequence[str]) -> list[str]:

@@ -1,4 +1,4 @@
-"""Telling the lines of a table (its rows, or its columns) that hold measurements from those that hold facts."""
+"""Telling the lines of a table (its rows, or its columns) that hold measurements from those of metadata."""
 
 import re
 from collections import Counter
@@ -16,7 +16,7 @@ from bjns_core.reading.detection import vocabulary as words
 from bjns_core.reading.files.cells import NUMBER, TEXT, Kinds
 from bjns_core.support.arrays import Mask
 
-_SHORT_RUN = 12  # numeric facts come a few at a time
+_SHORT_RUN = 12  # numeric metadata come a few at a time
 FEWEST_FOR_CODES = 8
 _FEWEST_FOR_RANKS = 30
 OLDEST = 120
@@ -42,10 +42,10 @@ class Lines:
 
 
 def measured_lines(lines: Lines, corrections: Corrections, *, are_samples: bool, are_columns: bool) -> Mask:
-    """Text and well-known titles are facts. So are a few numbers cut off by them, and odd lines at the edge."""
-    is_fact = words.is_feature_fact if are_samples else words.is_sample_fact
+    """Text and well-known titles are metadata. So are a few numbers cut off by them, and odd lines at the edge."""
+    is_descriptive = words.is_annotation if are_samples else words.is_metadata
     is_typical = words.looks_like_sample if are_samples else words.looks_like_feature
-    named = _which(lines.titles, is_fact)
+    named = _which(lines.titles, is_descriptive)
     statistics = _which(lines.titles, words.is_statistic) & ~lines.is_text
     if statistics.sum() < (~lines.is_text & ~named & ~statistics).sum():  # else the samples are means of replicates
         named |= statistics
@@ -71,12 +71,14 @@ def measured_lines(lines: Lines, corrections: Corrections, *, are_samples: bool,
             measured[line] = False
     if "npeaks" in lines.titles:  # XCMS follows this with a count of peaks for each class of samples
         after = range(lines.titles.index("npeaks") + 1, len(measured))
-        measured[list(takewhile(lambda i: np.isin(lines.values(i), range(len(measured))).all(), after))] = False
+        possible_counts = range(len(measured))
+        counts = takewhile(lambda line: np.isin(lines.values(line), possible_counts).all(), after)
+        measured[list(counts)] = False
     # Numbers mixed with text among the measurements are measurements with stray text, which is reported.
     inside = _first_to_last(measured)
     mixed = lines.is_text & (lines.n_numbers > 0) & ~named & (inside | sure)
     forced = _which(lines.titles, corrections.measurements.__contains__)
-    return (measured | mixed | forced) & ~_which(lines.titles, corrections.facts.__contains__)
+    return (measured | mixed | forced) & ~_which(lines.titles, corrections.as_metadata.__contains__)
 
 
 def odd_at_edges(titles: Sequence[str], measured: Mask, corrections: Corrections, *, are_samples: bool) -> list[str]:
@@ -119,7 +121,8 @@ def _in_series(titles: Sequence[str]) -> Mask:
     """Which titles are one of many alike, as M1, M2, M3."""
     shapes = [re.sub(r"\d+", "0", title) for title in titles]
     counts = Counter(shapes)
-    return np.array(["0" in shape and counts[shape] >= max(2, min(5, len(titles) / 5)) for shape in shapes], bool)
+    many = max(2, min(5, len(titles) / 5))
+    return np.array(["0" in shape and counts[shape] >= many for shape in shapes], bool)
 
 
 def _runs(mask: Mask) -> list[NDArray[np.intp]]:
@@ -166,12 +169,12 @@ def _is_unlike_samples(lines: Lines, line: int, others: NDArray[np.intp]) -> boo
     title = re.sub(r"\bMS[12]\b", "", lines.titles[line][:200])  # any other digit suggests a sample
     if len(others) < 3 or re.fullmatch(r"[^/]*\d[^/]*", title):
         return False
-    own = lines.values(line)
-    if np.isnan(own).all():
+    values = lines.values(line)
+    if np.isnan(values).all():
         return True
-    ranks = pd.DataFrame(np.column_stack([own, *map(lines.values, others)])).rank(pct=True)
+    ranks = pd.DataFrame(np.column_stack([values, *map(lines.values, others)])).rank(pct=True)
     ranks["typical"] = ranks.iloc[:, 1:].median(axis=1)
     agreement = ranks.corr(min_periods=_FEWEST_FOR_RANKS)["typical"]
-    return bool(
-        agreement.iloc[1:-1].median() > 0.7 and ranks[0].count() >= _FEWEST_FOR_RANKS and not agreement[0] > 0.3
-    )
+    others_agree = agreement.iloc[1:-1].median() > 0.7
+    follows_them = agreement[0] > 0.3  # false also where the line is constant
+    return bool(others_agree and ranks[0].count() >= _FEWEST_FOR_RANKS and not follows_them)

@@ -1,4 +1,4 @@
-"""Features and samples whose values look like facts, wherever in the table they stand.
+"""Features and samples whose values look like metadata, wherever in the table they stand.
 
 Among the measurements, values alone do not settle it. So these stay measurements, and the user is told.
 """
@@ -36,8 +36,9 @@ def _thinned(lines: Floats) -> Floats:
 def _hold_codes(lines: Floats) -> NDArray[np.bool_]:
     """The few lines of whole numbers that are no larger than an age or a run order, or are years."""
     least, most = np.fmin.reduce(lines, axis=1), np.fmax.reduce(lines, axis=1)
-    in_range = ((least >= -1) & (most <= max(OLDEST, lines.shape[1]))) | ((least >= _YEARS[0]) & (most <= _YEARS[1]))
-    codes = in_range & (least < most) & (least % 1 == 0) & (most % 1 == 0)
+    are_small = (least >= -1) & (most <= max(OLDEST, lines.shape[1]))
+    are_years = (least >= _YEARS[0]) & (most <= _YEARS[1])
+    codes = (are_small | are_years) & (least < most) & (least % 1 == 0) & (most % 1 == 0)
     some = _thinned(lines)[codes]
     codes[codes] = ~(some % 1 > 0).any(axis=1) & (np.isfinite(some).sum(axis=1) >= FEWEST_FOR_CODES)
     return codes & (codes.mean() <= _RARE)
@@ -48,8 +49,8 @@ def _ignore_abundance(samples: Floats) -> NDArray[np.bool_]:
     positive = samples > 0
     logs = np.ma.masked_array(np.log(np.where(positive, samples, 1)), ~positive)
     typical = np.ma.median(logs[:: 1 + len(logs) // _VALUES_JUDGED], axis=0) + 0 * logs  # with each sample's gaps
-    own, typical = (part - part.mean(axis=1, keepdims=True) for part in (logs, typical))
-    slope = (own * typical).sum(axis=1) / (typical**2).sum(axis=1)
-    agreement = (slope * typical.std(axis=1) / own.std(axis=1)).filled(0)
+    observed, typical = (part - part.mean(axis=1, keepdims=True) for part in (logs, typical))
+    slope = (observed * typical).sum(axis=1) / (typical**2).sum(axis=1)
+    agreement = (slope * typical.std(axis=1) / observed.std(axis=1)).filled(0)
     odd = (slope.filled(1) < _FLAT) & (positive.sum(axis=1) >= _FEWEST_FOR_SLOPE)
     return odd & (np.median(agreement) > _GOOD_AGREEMENT) & (odd.mean() <= _RARE)

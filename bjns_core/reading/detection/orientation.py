@@ -8,10 +8,10 @@ from bjns_core.errors import InputError
 from bjns_core.model.study import SAMPLES_IN_COLUMNS, SAMPLES_IN_ROWS
 from bjns_core.reading.detection import vocabulary as words
 from bjns_core.reading.detection.header import inner_columns
-from bjns_core.reading.detection.layout import Hints, Remarks, column_facts
+from bjns_core.reading.detection.layout import Hints, Remarks, column_metadata
 from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.matching import loose_key
-from bjns_core.reading.metadata import Facts, distinct_share, is_counter
+from bjns_core.reading.metadata import Metadata, distinct_share, is_counter
 from bjns_core.support.arrays import Positions
 
 _NAMES_JUDGED = 300
@@ -20,12 +20,18 @@ _NO_EVIDENCE, _GOOD_EVIDENCE = 0.4, 1.5
 
 
 def find_orientation(
-    grid: Grid, titles: list[str], rows: Positions, numeric: Positions, row_facts: Facts, hints: Hints, remarks: Remarks
+    grid: Grid,
+    titles: list[str],
+    rows: Positions,
+    numeric: Positions,
+    row_metadata: Metadata,
+    hints: Hints,
+    remarks: Remarks,
 ) -> str:
     """Weigh independent signs. Each is positive for samples in rows, and 3 is about as strong as one can be."""
     rows, across = _spread(rows), _spread(inner_columns(numeric))
     used = np.flatnonzero(grid.kinds[rows].any(axis=0))
-    beside = column_facts(grid, titles, np.union1d(used[:1], np.setdiff1d(used, numeric)[:40]), rows)
+    beside = column_metadata(grid, titles, np.union1d(used[:1], np.setdiff1d(used, numeric)[:40]), rows)
     column_names = [titles[column] for column in across]
     row_names = [names for names in beside.values() if distinct_share(names) > 0.5] or [[""]]
 
@@ -39,8 +45,8 @@ def find_orientation(
         - float(np.clip(8 * leaning(words.looks_like_feature), -4, 4))
         + 2.5 * leaning(words.looks_like_sample)
         + _corner(titles[used[0]])
-        + _facts_of_samples([*titles[used[0] + 1 : used[0] + 30], *titles[-3:]], beside)
-        - _facts_of_samples([*row_facts, *grid.column(used[0], rows[:10])], row_facts)
+        + _describes_samples([*titles[used[0] + 1 : used[0] + 30], *titles[-3:]], beside)
+        - _describes_samples([*row_metadata, *grid.column(used[0], rows[:10])], row_metadata)
         + _scales(grid, rows, across)
     )
     if abs(evidence) < _NO_EVIDENCE:
@@ -75,13 +81,13 @@ def _corner(title: str) -> float:
     return 1 if words.is_sample_id(title) and words.title_key(title) != "name" else 0
 
 
-def _facts_of_samples(titles: Sequence[str], text_facts: Facts) -> float:
-    """How much the facts along one edge look like those of samples, not those of features."""
-    of_samples = sum(words.is_sample_fact(t) and not words.is_feature_fact(t) for t in titles)
-    of_features = sum(words.is_feature_fact(t) and not words.is_sample_fact(t) for t in titles)
+def _describes_samples(titles: Sequence[str], text_columns: Metadata) -> float:
+    """How much the titles along one edge look like samples' metadata, not features' annotations."""
+    of_samples = sum(words.is_metadata(t) and not words.is_annotation(t) for t in titles)
+    of_features = sum(words.is_annotation(t) and not words.is_metadata(t) for t in titles)
     labels = any(
-        1 < len(set(column)) <= len(column) / 2 and not words.is_feature_fact(title)
-        for title, column in text_facts.items()
+        1 < len(set(column)) <= len(column) / 2 and not words.is_annotation(title)
+        for title, column in text_columns.items()
     )
     return float(np.clip(1.5 * (of_samples - of_features) + 1.5 * labels, -3, 3))
 

@@ -56,8 +56,8 @@ def refuse_second_names(grid: Grid, titles: list[str], rows: Positions, columns:
         if not title or first.setdefault(title, column) == column or not first[title] < columns[0] < column:
             continue
         between = (titles[other] for other in columns[columns < column][:_SIDE_JUDGED])
-        if sum(not words.is_feature_fact(name) and not words.is_sample_fact(name) for name in between) < 3:
-            continue  # two columns of facts with one title
+        if sum(not words.is_annotation(name) and not words.is_metadata(name) for name in between) < 3:
+            continue  # two columns of metadata with one title
         names = grid.column(first[title], rows)
         is_name = words.is_sample_id(title) or words.is_feature_name(title) or first[title] == 0
         if is_name and distinct_share(names) > 0.5 and grid.column(column, rows) != names:
@@ -85,7 +85,7 @@ def refuse_long(grid: Grid, titles: list[str], rows: Positions, numeric: Positio
 def refuse_headless(grid: Grid, header: int, titles: list[str], columns: Positions) -> None:
     """Numbers can be names (ids, masses, bins), but not with gaps or out of order under an unknown corner."""
     kinds = grid.kinds[header, columns]
-    if (kinds == TEXT).any() or not titles[0] or words.is_sample_id(titles[0]) or words.is_feature_fact(titles[0]):
+    if (kinds == TEXT).any() or not titles[0] or words.is_sample_id(titles[0]) or words.is_annotation(titles[0]):
         return
     values = grid.numbers(np.array([header]), columns, grid.likely_decimal)[0]
     steps = np.diff(values)

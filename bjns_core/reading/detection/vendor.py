@@ -8,7 +8,7 @@ import numpy as np
 
 from bjns_core.model.study import SAMPLES_IN_ROWS
 from bjns_core.reading.detection.header import body_rows, check_row_lengths
-from bjns_core.reading.detection.layout import Layout, Remarks, column_facts, fact_called, first_named
+from bjns_core.reading.detection.layout import Layout, Remarks, column_metadata, columns_titled, first_named
 from bjns_core.reading.detection.vocabulary import title_key
 from bjns_core.reading.files.cells import NUMBER
 from bjns_core.reading.files.grid import Grid
@@ -30,7 +30,7 @@ def vendor_layout(
 ) -> Layout:
     """The usual export: a feature in each row below the header, named by the first of `named_by` that it has.
 
-    Every other column is a fact about the features, except those to `skip`.
+    Every other column is an annotation, except those to `skip`.
     With `closing_blank`, a full row of empty cells right after the last feature is a feature too.
     The `nested` rows belong to other tables.
     """
@@ -45,9 +45,9 @@ def vendor_layout(
     if closing_blank and after < len(grid.lengths) and grid.lengths[after] >= grid.lengths[header]:
         rows = np.append(rows, after)
         remarks.notes.append(f"{grid.origin}: row {after + 1} is a blank record, kept as a feature without values.")
-    facts = column_facts(grid, titles, sorted(set(range(grid.width)) - {*columns, *skip}), rows)
-    names = first_named(fact_called(facts, *named_by), len(rows))
-    return Layout(format, grid, header, rows, columns, samples, Entries(names, facts), remarks=remarks)
+    metadata = column_metadata(grid, titles, sorted(set(range(grid.width)) - {*columns, *skip}), rows)
+    names = first_named(columns_titled(metadata, *named_by), len(rows))
+    return Layout(format, grid, header, rows, columns, samples, Entries(names, metadata), remarks=remarks)
 
 
 def _holds_units(grid: Grid, row: int, columns: Positions) -> bool:
@@ -56,8 +56,8 @@ def _holds_units(grid: Grid, row: int, columns: Positions) -> bool:
     return not named and not (kinds >= NUMBER).any() and bool(kinds[columns].any())
 
 
-def with_more_facts(layout: Layout, titles: Collection[str]) -> Layout:
-    """Turn the rows and columns with these names from measurements into facts."""
+def with_more_metadata(layout: Layout, titles: Collection[str]) -> Layout:
+    """Turn the rows and columns with these names from measurements into metadata."""
     if not titles:
         return layout
     grid, by_rows = layout.grid, layout.orientation == SAMPLES_IN_ROWS
@@ -67,7 +67,7 @@ def with_more_facts(layout: Layout, titles: Collection[str]) -> Layout:
     beside = {n: grid.column(c, rows) for n, c in zip(across.names, layout.columns, strict=True) if n in titles}
     above = {n: grid.row(r, columns) for n, r in zip(down.names, layout.rows, strict=True) if n in titles}
     down, across = down.take(kept_down), across.take(kept_across)
-    down, across = Entries(down.names, down.facts | beside), Entries(across.names, across.facts | above)
+    down, across = Entries(down.names, down.metadata | beside), Entries(across.names, across.metadata | above)
     samples, features = (down, across) if by_rows else (across, down)
     return replace(layout, rows=rows, columns=columns, samples=samples, features=features)
 

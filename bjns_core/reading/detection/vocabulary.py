@@ -19,7 +19,7 @@ FEATURE_NAMES = (
     _any_of("metabolites? compounds? analytes? lipids? molecules? metaboliteidentification lipid(ion|molec|species)"),
     _any_of("label names? features? variables? refmetname"),
 )
-_SAMPLE_FACTS = _any_of(
+_METADATA = _any_of(
     """age(years?|yrs?|months?|weeks?|days?)? bmi sex gender batch(es|id|no|number)? block plate well vial position
     (run|injection|inj|acquisition|sample)?(order|number|no|index|sequence) run injection idx rep(licate)?s?
     (bio|tech)(logical|nical)?rep(licate)? (sub)?groups? class(es)? labels? condition treatment diagnosis disease status
@@ -29,10 +29,10 @@ _SAMPLE_FACTS = _any_of(
     cage litter family pair response target stage grade arm
     protein(content|conc|concentration|amount)? cell(count|number) tic"""
 )
-_SAMPLE_FACT_WORDS = _any_of(
+_METADATA_WORDS = _any_of(
     "age bmi sex gender batch order id group date visit day time timepoint weight status score stage years subject"
 )
-_FEATURE_FACTS = _any_of(
+_ANNOTATIONS = _any_of(
     """(row|average|avg|mean|med|exact|calc|neutral|monoisotopic|precursor|product|quant|molecular)?(mz|mass|mw|moverz)
     (mz|rt)(med|min|max|mean|sec|s|minutes|seconds|quant)? (row|average|avg|mean|med)?(rt|ret(ention)?(time|index))
     ri ccs charge npeaks ppm (chemical)?shift bins? binrange bucket(label)? (row|feature|peak|comp|chem)?(id|ids|no)
@@ -44,7 +44,7 @@ _FEATURE_FACTS = _any_of(
     snr? snratio (max|min)(imum)?(intensity|area|height|abundance) peak(area|height|width) ttest
     (expected)?(ppm|rt|mz)diff δ(mz|rt|ccs) parent msigma (max|peak)?quality"""
 )
-_FEATURE_FACT_WORDS = _any_of(
+_ANNOTATION_WORDS = _any_of(
     "mz rt mass retention id score ppm rsd cv mean average median stdev fold pvalue value ratio missing count error"
 )
 _DESCRIBES_FEATURES = re.compile(
@@ -101,17 +101,20 @@ def is_feature_name(title: str) -> bool:
     return rank(title, FEATURE_NAMES) < len(FEATURE_NAMES)
 
 
-def is_sample_fact(title: str) -> bool:
-    return is_sample_id(title) or _is_fact(title, _SAMPLE_FACTS, _SAMPLE_FACT_WORDS)
+def is_metadata(title: str) -> bool:
+    return is_sample_id(title) or _is_titled_as(title, _METADATA, _METADATA_WORDS)
 
 
-def is_feature_fact(title: str) -> bool:
-    return is_feature_name(title) or title.endswith("(Da)") or _is_fact(title, _FEATURE_FACTS, _FEATURE_FACT_WORDS)
+is_sample_fact = is_metadata
 
 
-def is_known_feature_fact(title: str) -> bool:
+def is_annotation(title: str) -> bool:
+    return is_feature_name(title) or title.endswith("(Da)") or _is_titled_as(title, _ANNOTATIONS, _ANNOTATION_WORDS)
+
+
+def is_known_annotation(title: str) -> bool:
     """By the whole title, for places where a telling word in it is more likely part of a sample's name."""
-    return bool(_FEATURE_FACTS.fullmatch(title_key(title)))
+    return bool(_ANNOTATIONS.fullmatch(title_key(title)))
 
 
 def is_statistic(title: str) -> bool:
@@ -124,7 +127,7 @@ def describes_features(label: str) -> bool:
     return bool(_DESCRIBES_FEATURES.fullmatch(" ".join(re.sub(r"[(\[].*", "", label.casefold()).split())))
 
 
-def _is_fact(title: str, whole: re.Pattern[str], telling: re.Pattern[str]) -> bool:
+def _is_titled_as(title: str, whole: re.Pattern[str], telling: re.Pattern[str]) -> bool:
     words = _words(title)
     if whole.fullmatch("".join(words)):
         return True

@@ -9,14 +9,14 @@ from bjns_core.model.study import SAMPLES_IN_ROWS
 from bjns_core.reading.detection.layout import (
     Layout,
     Remarks,
-    column_facts,
-    fact_called,
+    column_metadata,
+    columns_titled,
     find_row,
     first_named,
-    row_facts,
+    row_metadata,
 )
-from bjns_core.reading.detection.vendor import with_more_facts
-from bjns_core.reading.detection.vocabulary import is_sample_fact, title_key
+from bjns_core.reading.detection.vendor import with_more_metadata
+from bjns_core.reading.detection.vocabulary import is_metadata, title_key
 from bjns_core.reading.files.cells import NUMBER, TEXT
 from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.metadata import Entries, distinct_share
@@ -32,7 +32,7 @@ def read(grid: Grid) -> list[Layout]:
         return []
     titles = grid.row(header)
     keys = [title_key(title) for title in titles]
-    # 'Class' stands under the last column of sample facts.
+    # 'Class' stands under the last column of sample metadata.
     edges = [row.index("Class") for position, row in grid.top.items() if position > header and "Class" in row[:80]]
     edges += [column for column, key in enumerate(keys) if key == "measurementtime"]
     if not edges:
@@ -53,24 +53,24 @@ def read(grid: Grid) -> list[Layout]:
         [bool(kind) and not first.endswith(":") and not _LIMIT.match(last) for first, kind, last in labels], bool
     )
     rows, limits = below[is_sample], below[~is_sample & grid.kinds[below, edges[0]].astype(bool)]
-    facts = column_facts(grid, titles, range(edges[0] + 1), rows)
+    metadata = column_metadata(grid, titles, range(edges[0] + 1), rows)
     ids = sorted(
-        fact_called(facts, "sampleidentification", "samplebarcode"), key=lambda c: -round(distinct_share(c), 1)
+        columns_titled(metadata, "sampleidentification", "samplebarcode"), key=lambda c: -round(distinct_share(c), 1)
     )
-    samples = Entries(first_named(ids, len(rows)), facts)
-    features = Entries(grid.row(header, columns), row_facts(grid, limits, columns))
+    samples = Entries(first_named(ids, len(rows)), metadata)
+    features = Entries(grid.row(header, columns), row_metadata(grid, limits, columns))
     layout = Layout("Biocrates", grid, header, rows, columns, samples, features, SAMPLES_IN_ROWS, remarks)
-    # Analysts add their own facts beside the concentrations.
+    # Analysts add their own metadata beside the concentrations.
     kinds = grid.block(rows, columns)
     worded = (kinds == TEXT).any(axis=0) & ~(kinds >= NUMBER).any(axis=0)
-    classes = features.facts.get("Class", [""] * len(columns))
+    classes = features.metadata.get("Class", [""] * len(columns))
     added = [
         name
         for name, is_text, chemical in zip(features.names, worded, classes, strict=True)
-        if not chemical and (is_text or is_sample_fact(name))
+        if not chemical and (is_text or is_metadata(name))
     ]
-    remarks.notes += [f"{grid.origin}: read as facts, not measurements: {quoted(added)}."] if added else []
-    return [with_more_facts(layout, added)]
+    remarks.notes += [f"{grid.origin}: read as metadata, not measurements: {quoted(added)}."] if added else []
+    return [with_more_metadata(layout, added)]
 
 
 def _first_table(grid: Grid, header: int, columns: Positions, remarks: Remarks) -> Positions:

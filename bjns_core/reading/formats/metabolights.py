@@ -1,10 +1,10 @@
-"""The metabolite assignment file (MAF) of MetaboLights: fixed columns of facts, then one column for each sample."""
+"""The metabolite assignment file (MAF) of MetaboLights: fixed annotations, then one column for each sample."""
 
 import numpy as np
 
 from bjns_core.reading.detection.layout import Layout, NoTable, find_row
 from bjns_core.reading.detection.vendor import vendor_layout
-from bjns_core.reading.detection.vocabulary import is_known_feature_fact, title_key
+from bjns_core.reading.detection.vocabulary import is_known_annotation, title_key
 from bjns_core.reading.files.cells import NUMBER, TEXT
 from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.metadata import Entries
@@ -24,15 +24,15 @@ def read(grid: Grid) -> list[Layout]:
     titles = grid.row(header)
     kinds = grid.kinds[grid.rows_below(header)]
     numeric = (kinds >= NUMBER).sum(axis=0) >= (kinds == TEXT).sum(axis=0)
-    own = [
+    candidates = [
         c
         for c, t in enumerate(titles)
-        if t and numeric[c] and title_key(t) not in _FIXED and not is_known_feature_fact(t)
+        if t and numeric[c] and title_key(t) not in _FIXED and not is_known_annotation(t)
     ]
-    # Submitters add facts of their own among the fixed columns, so samples are sought after those first.
+    # Submitters add annotations of their own among the fixed columns, so samples are sought after those first.
     last_fixed = max(column for column, title in enumerate(titles) if title_key(title) in _FIXED)
-    after = [column for column in own if column > last_fixed]
-    columns = np.array(after if 2 * len(after) >= len(own) else own, np.intp)
+    after = [column for column in candidates if column > last_fixed]
+    columns = np.array(after if 2 * len(after) >= len(candidates) else candidates, np.intp)
     if not (kinds[:, columns] >= NUMBER).any():
         raise NoTable(f"{grid.origin} is a MetaboLights file that lists metabolites but no abundances.")
     samples = Entries(grid.row(header, columns), {})

@@ -1,4 +1,4 @@
-"""Metabolon's classic sheets: sample facts above the header, whose own cells hold groups and not ids.
+"""Metabolon's classic sheets: sample metadata above the header, whose own cells hold groups and not ids.
 
 Its newer workbooks of plain tables need no reader of their own.
 """
@@ -7,10 +7,10 @@ import numpy as np
 
 from bjns_core.reading.detection.layout import (
     Layout,
-    fact_called,
-    fact_rows_above,
+    columns_titled,
     find_row,
-    row_facts,
+    metadata_rows_above,
+    row_metadata,
     with_placeholders,
 )
 from bjns_core.reading.detection.vendor import vendor_layout
@@ -26,19 +26,19 @@ def read(grid: Grid) -> list[Layout]:
     if header is None:
         return []
     above = [row for row in grid.top if row < header and np.count_nonzero(grid.kinds[row]) > 2]
-    # The titles of the sample facts stand over the last column of feature facts.
+    # The titles of the sample metadata stand over the last column of annotations.
     edge = int(np.median([np.argmax(grid.kinds[row] != EMPTY) for row in above])) if above else 0
     columns = np.flatnonzero(grid.kinds[above].any(axis=0) & (np.arange(grid.width) > edge))
     if edge == 0 or not len(columns):
         return []
-    facts = row_facts(grid, fact_rows_above(grid, header, columns), columns)
+    metadata = row_metadata(grid, metadata_rows_above(grid, header, columns), columns)
     candidates = [
-        *fact_called(facts, "samplename", "parentsamplename", "clientidentifier", "sampleid"),
-        *facts.values(),
+        *columns_titled(metadata, "samplename", "parentsamplename", "clientidentifier", "sampleid"),
+        *metadata.values(),
     ]
     in_header = grid.row(header, columns)
     ids = max([*candidates, in_header], key=distinct_share)
     if any(in_header) and in_header != ids:
-        facts.setdefault("Group", in_header)
-    samples = Entries(with_placeholders(ids), facts)
+        metadata.setdefault("Group", in_header)
+    samples = Entries(with_placeholders(ids), metadata)
     return [vendor_layout("Metabolon", grid, header, columns, samples, named_by=(*_NAMES, "compid"))]

@@ -1,9 +1,9 @@
-"""MS-DIAL's alignment result: rows of sample facts above the header, and class averages after the samples."""
+"""MS-DIAL's alignment result: rows of sample metadata above the header, and class averages after the samples."""
 
 import numpy as np
 
 from bjns_core.errors import quoted
-from bjns_core.reading.detection.layout import Layout, fact_rows_above, find_row, row_facts
+from bjns_core.reading.detection.layout import Layout, find_row, metadata_rows_above, row_metadata
 from bjns_core.reading.detection.vendor import vendor_layout
 from bjns_core.reading.files.cells import EMPTY
 from bjns_core.reading.files.grid import Grid
@@ -18,7 +18,7 @@ def read(grid: Grid) -> list[Layout]:
         return []
     titles = grid.row(header)
     above = [row for position, row in grid.top.items() if position < header]
-    # 'Class' stands over the last column of facts, which is a spectrum.
+    # 'Class' stands over the last column of annotations, which is a spectrum.
     edges = [row.index("Class") for row in above if "Class" in row]
     edges = edges or [column for column, title in enumerate(titles) if title.casefold().endswith(" spectrum")]
     if not edges:
@@ -31,7 +31,9 @@ def read(grid: Grid) -> list[Layout]:
         columns = columns[[bool(classes[-1][column]) for column in columns]] if len(columns) else columns
     if not len(columns):
         return []
-    samples = Entries(grid.row(header, columns), row_facts(grid, fact_rows_above(grid, header, columns), columns))
+    samples = Entries(
+        grid.row(header, columns), row_metadata(grid, metadata_rows_above(grid, header, columns), columns)
+    )
     named_by = ("metabolitename", "alignmentid")
     layout = vendor_layout("MS-DIAL", grid, header, columns, samples, named_by=named_by, skip=np.flatnonzero(summary))
     if unlabelled:

@@ -5,10 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from bjns_core.reading.detection.layout import Layout, NoTable, Remarks, column_facts, row_facts, with_placeholders
+from bjns_core.reading.detection.layout import (
+    Layout,
+    NoTable,
+    Remarks,
+    column_metadata,
+    row_metadata,
+    with_placeholders,
+)
 from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.matching import match
-from bjns_core.reading.metadata import Entries, facts_from_records, pairs_in, with_factors_split
+from bjns_core.reading.metadata import Entries, metadata_from_records, pairs_in, with_factors_split
 from bjns_core.support.arrays import Positions
 
 _START = "#METABOLOMICS WORKBENCH"
@@ -52,7 +59,7 @@ def described_samples(grid: Grid, span: Positions) -> Entries:
         | {key: value for key, value in pairs_in(more, ";", "=").items() if key not in pairs_in(packed, "|", ":")}
         for subject, packed, more in zip(subjects, factors, further, strict=True)
     ]
-    return Entries(ids, facts_from_records(records))
+    return Entries(ids, metadata_from_records(records))
 
 
 def _block(grid: Grid, keys: list[str], span: Positions, name: str) -> Positions:
@@ -77,17 +84,17 @@ def _analysis(grid: Grid, keys: list[str], span: Positions, block: Positions) ->
     if grid.kinds[rows, columns[-1] + 1 :].any():
         remarks.warnings.append(f"{grid.origin} has values to the right of its last sample, which were left out.")
     described = described_samples(grid, span)
-    facts = described.take(match(ids, described.names).positions).facts
-    for title, column in with_factors_split(row_facts(grid, factor_rows, columns)).items():
-        facts[title] = [known or cell for known, cell in zip(facts.get(title, column), column, strict=True)]
+    metadata = described.take(match(ids, described.names).positions).metadata
+    for title, column in with_factors_split(row_metadata(grid, factor_rows, columns)).items():
+        metadata[title] = [known or cell for known, cell in zip(metadata.get(title, column), column, strict=True)]
     names = with_placeholders([keys[row] for row in rows])
     features = Entries(names, _metabolites(grid, keys, span, names))
-    return Layout("mwTab", grid, header, rows, columns, Entries(ids, facts), features, remarks=remarks)
+    return Layout("mwTab", grid, header, rows, columns, Entries(ids, metadata), features, remarks=remarks)
 
 
 def _metabolites(grid: Grid, keys: list[str], span: Positions, names: list[str]) -> dict[str, list[str]]:
     if len(block := _block(grid, keys, span, "METABOLITES")) < 2:
         return {}
     columns = np.flatnonzero(grid.kinds[block[0], 1:]) + 1
-    listed = Entries(grid.column(0, block[1:]), column_facts(grid, grid.row(block[0]), columns, block[1:]))
-    return listed.take(match(names, listed.names).positions).facts
+    listed = Entries(grid.column(0, block[1:]), column_metadata(grid, grid.row(block[0]), columns, block[1:]))
+    return listed.take(match(names, listed.names).positions).metadata

@@ -5,9 +5,9 @@ from collections import defaultdict
 
 import numpy as np
 
-from bjns_core.reading.detection.layout import Layout, NoTable, column_facts, fact_called, first_named
+from bjns_core.reading.detection.layout import Layout, NoTable, column_metadata, columns_titled, first_named
 from bjns_core.reading.files.grid import Grid
-from bjns_core.reading.metadata import Entries, facts_from_records
+from bjns_core.reading.metadata import Entries, metadata_from_records
 
 _ABUNDANCE = re.compile(r"(?:smallmolecule_)?abundance_(assay\[\d+\])")  # the prefix is that of mzTab 1.0
 
@@ -27,11 +27,13 @@ def read(grid: Grid) -> list[Layout]:
     else:
         raise NoTable(f"{grid.origin} is an mzTab file with no abundance for each assay. Export it with them.")
     others = [column for column, title in enumerate(titles) if column and title and "abundance_" not in title]
-    facts = column_facts(grid, titles, others, rows)
-    facts = {title: ["" if cell == "null" else cell for cell in column] for title, column in facts.items()}
-    names = first_named(fact_called(facts, "chemicalname", "description", "smlid", "smfid"), len(rows))
+    annotations = column_metadata(grid, titles, others, rows)
+    annotations = {title: ["" if cell == "null" else cell for cell in column] for title, column in annotations.items()}
+    names = first_named(columns_titled(annotations, "chemicalname", "description", "smlid", "smfid"), len(rows))
     samples = _samples(list(assays.values()), metadata)
-    return [Layout("mzTab-M", grid, int(headers[0]), rows, np.array(list(assays)), samples, Entries(names, facts))]
+    return [
+        Layout("mzTab-M", grid, int(headers[0]), rows, np.array(list(assays)), samples, Entries(names, annotations))
+    ]
 
 
 def _samples(assays: list[str], metadata: dict[str, str]) -> Entries:
@@ -48,9 +50,9 @@ def _samples(assays: list[str], metadata: dict[str, str]) -> Entries:
     records = []
     for assay in assays:
         sample = metadata.get(f"{assay}-sample_ref", "")
-        own = {"study_variable": " | ".join(variables[assay]), "sample": metadata.get(sample, "")}
-        records.append(details[sample] | details[assay] | own)
-    return Entries([_assay_name(assay, metadata) for assay in assays], facts_from_records(records))
+        design = {"study_variable": " | ".join(variables[assay]), "sample": metadata.get(sample, "")}
+        records.append(details[sample] | details[assay] | design)
+    return Entries([_assay_name(assay, metadata) for assay in assays], metadata_from_records(records))
 
 
 def _assay_name(assay: str, metadata: dict[str, str]) -> str:

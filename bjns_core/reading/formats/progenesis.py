@@ -7,7 +7,7 @@ import numpy as np
 from bjns_core.reading.detection.layout import Layout
 from bjns_core.reading.detection.vendor import vendor_layout
 from bjns_core.reading.files.grid import Grid
-from bjns_core.reading.metadata import Entries, filled_forward, make_facts
+from bjns_core.reading.metadata import Entries, filled_forward, make_metadata
 
 _BLOCKS = ("normalised abundance", "normalized abundance", "raw abundance")
 _IDENTIFICATION = re.compile(r"Accepted .*|Adducts|Formula|(Fragmentation )?Score|Mass Error.*|Isotope Similarity")
@@ -21,7 +21,7 @@ def read(grid: Grid) -> list[Layout]:
             for header, row in rows[index + 1 :]:
                 if row[start] and any(row[:start]):
                     return _layout(grid, header, row, banner, conditions, starts)
-                if row[start]:  # the row of conditions is empty above the facts, and absent if there are none
+                if row[start]:  # the row of conditions is empty above the annotations, and absent if there are none
                     conditions = row
     return []
 
@@ -38,7 +38,7 @@ def _layout(
     if not columns:
         return []
     filled = filled_forward(conditions[column] for column in columns)
-    samples = Entries([titles[column] for column in columns], make_facts([("condition", filled)]))
+    samples = Entries([titles[column] for column in columns], make_metadata([("condition", filled)]))
     skip = [column for block in blocks.values() for column in block]
     layout = vendor_layout(
         "Progenesis QI", grid, header, np.array(columns), samples, named_by=("compound", "accession"), skip=skip

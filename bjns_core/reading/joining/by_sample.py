@@ -12,8 +12,8 @@ from bjns_core.reading.files.size import check_table
 from bjns_core.reading.joining.sheets import remark_on_loose
 from bjns_core.reading.joining.stacking import OFFER, same_features
 from bjns_core.reading.matching import Match, match
-from bjns_core.reading.metadata import Entries, Facts, repeated
-from bjns_core.reading.source_tables import TABLE_FACT, Table, chained, labels_of
+from bjns_core.reading.metadata import Entries, Metadata, repeated
+from bjns_core.reading.source_tables import SOURCE_TABLE, Table, chained, labels_of
 
 
 def join_tables(tables: Sequence[Table], remarks: Remarks) -> Table:
@@ -40,12 +40,12 @@ def join_tables(tables: Sequence[Table], remarks: Remarks) -> Table:
             remarks.warnings.append(
                 f"In '{label}' but not in every table, so left out ({len(left):,}): {quoted(left, 30)}."
             )
-    facts = _sample_facts(
-        [table.samples.take(used).facts for table, used in zip(tables, rows, strict=True)], labels, remarks
+    metadata = _sample_metadata(
+        [table.samples.take(used).metadata for table, used in zip(tables, rows, strict=True)], labels, remarks
     )
     return Table(
         np.hstack([table.values[used] for table, used in zip(tables, rows, strict=True)]),
-        Entries([ids[row] for row in kept], facts),
+        Entries([ids[row] for row in kept], metadata),
         chained([table.features for table in tables], labels),
         tuple(summary for table in tables for summary in table.summaries),
     )
@@ -53,7 +53,7 @@ def join_tables(tables: Sequence[Table], remarks: Remarks) -> Table:
 
 def with_distinct_tables(table: Table, remarks: Remarks) -> list[str]:
     """The feature names, with the name of the table after those that several tables have."""
-    names, origins = table.features.names, table.features.facts.get(TABLE_FACT)
+    names, origins = table.features.names, table.features.metadata.get(SOURCE_TABLE)
     if origins is None:
         return names
     counts = Counter(name for name, _ in set(zip(names, origins, strict=True)))
@@ -75,21 +75,21 @@ def _match(first: Table, table: Table, label: str, remarks: Remarks) -> Match:
         remarks.warnings.append(f"{quoted(unclear)} names several samples, so it cannot be matched in '{label}'.")
     remark_on_loose(found, f"'{label}'", remarks)
     partners = table.samples.take(found.positions).names
-    return Match(
-        [-1 if {a, b} & twice else p for a, b, p in zip(ids, partners, found.positions, strict=True)], found.loose
-    )
+    pairs = zip(ids, partners, found.positions, strict=True)
+    positions = [-1 if {name, partner} & twice else position for name, partner, position in pairs]
+    return Match(positions, found.loose)
 
 
-def _sample_facts(per_table: list[Facts], labels: list[str], remarks: Remarks) -> Facts:
-    merged: Facts = {}
+def _sample_metadata(per_table: list[Metadata], labels: list[str], remarks: Remarks) -> Metadata:
+    merged: Metadata = {}
     differing = []
-    for facts, label in zip(per_table, labels, strict=True):
-        for title, cells in facts.items():
+    for metadata, label in zip(per_table, labels, strict=True):
+        for title, cells in metadata.items():
             if merged.setdefault(title, cells) != cells:
                 merged[f"{title} ({label})"] = cells
                 differing.append(f"{title} ({label})")
     if differing:
         remarks.warnings.append(
-            f"The tables disagree on some sample facts, which were kept apart: {quoted(differing)}."
+            f"The tables disagree on some sample metadata, which were kept apart: {quoted(differing)}."
         )
     return merged

@@ -1,4 +1,4 @@
-"""Sheets of facts about samples or features: finding their ids, and joining them to a table."""
+"""Sheets of sample metadata or feature annotations: finding their ids, and joining them to a table."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -9,12 +9,19 @@ import numpy as np
 from bjns_core.errors import InputError, quoted
 from bjns_core.reading.detection import vocabulary as words
 from bjns_core.reading.detection.header import MOST_FOOTER_ROWS, body_rows, header_titles, lacks_corner
-from bjns_core.reading.detection.layout import Remarks, column_facts, first_named, row_facts
+from bjns_core.reading.detection.layout import Remarks, column_metadata, first_named, row_metadata
 from bjns_core.reading.files.cells import NUMBER
 from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.formats import mwtab
 from bjns_core.reading.matching import Match, loose_key, match, other_ids
-from bjns_core.reading.metadata import Entries, Facts, is_counter, make_facts, with_factors_split, with_plain_numbers
+from bjns_core.reading.metadata import (
+    Entries,
+    Metadata,
+    is_counter,
+    make_metadata,
+    with_factors_split,
+    with_plain_numbers,
+)
 from bjns_core.reading.source_tables import Table
 
 _LINES_SEARCHED = 60  # for the ids, from the left and from the top
@@ -74,7 +81,7 @@ def _candidates(grid: Grid, ids: list[str]) -> Iterator[Sheet]:
     for position, row in list(grid.top.items())[:5]:
         if match(ids, row).size > max(1, *sizes.values()):
             across = np.flatnonzero(grid.kinds[position, 1:]) + 1
-            entries = Entries(grid.row(position, across), row_facts(grid, rows[rows != position], across))
+            entries = Entries(grid.row(position, across), row_metadata(grid, rows[rows != position], across))
             yield Sheet(grid, row[0], entries, match(ids, entries.names))
 
 
@@ -112,9 +119,9 @@ def _listed_downwards(grid: Grid, key: int, first_matched: int, ids: list[str]) 
         # A last row that looks like a note or a total still counts if it has one of the ids.
         named = [row for row in grid.rows_below(header)[-MOST_FOOTER_ROWS:] if grid.cell(row, key) in ids]
         rows = np.union1d(rows, np.array(named, np.intp))
-    facts = column_facts(grid, titles, (column for column in range(grid.width) if column != key), rows)
-    facts = {title: cells for title, cells in facts.items() if not (title == "column 1" and is_counter(cells))}
-    entries = Entries(grid.column(key, rows), with_factors_split(with_plain_numbers(facts, grid.likely_decimal)))
+    metadata = column_metadata(grid, titles, (column for column in range(grid.width) if column != key), rows)
+    metadata = {title: cells for title, cells in metadata.items() if not (title == "column 1" and is_counter(cells))}
+    entries = Entries(grid.column(key, rows), with_factors_split(with_plain_numbers(metadata, grid.likely_decimal)))
     return Sheet(grid, titles[key] or f"column {key + 1}", entries, match(ids, entries.names))
 
 
@@ -122,12 +129,12 @@ def with_sample_sheet(table: Table, sheet: Sheet, remarks: Remarks) -> Table:
     """The samples that are in both."""
     if clashing := _clashing(sheet):
         raise InputError(
-            f"{sheet.grid.origin} lists {quoted(clashing)} more than once, with different facts. "
+            f"{sheet.grid.origin} lists {quoted(clashing)} more than once, with different metadata. "
             "Keep one row for each sample."
         )
     _remark_on_join(sheet, table.samples, "samples", "were left out", remarks)
     samples = Entries(
-        table.samples.names, _merged(table.samples.facts, sheet.entries.take(sheet.match.positions).facts)
+        table.samples.names, _merged(table.samples.metadata, sheet.entries.take(sheet.match.positions).metadata)
     )
     kept = [index for index, position in enumerate(sheet.match.positions) if position >= 0]
     values = table.values if len(kept) == len(table.values) else table.values[kept]
@@ -135,49 +142,50 @@ def with_sample_sheet(table: Table, sheet: Sheet, remarks: Remarks) -> Table:
 
 
 def with_feature_sheet(table: Table, sheet: Sheet, remarks: Remarks) -> Table:
-    """Every feature, with the facts that the sheet has for it."""
-    facts = sheet.entries.take(sheet.match.positions).facts
+    """Every feature, with the annotations that the sheet has for it."""
+    metadata = sheet.entries.take(sheet.match.positions).metadata
     if clashing := _clashing(sheet):
         remarks.warnings.append(
-            f"{sheet.grid.origin} lists {quoted(clashing)} more than once. Facts that disagree were left empty."
+            f"{sheet.grid.origin} lists {quoted(clashing)} more than once. Annotations that disagree were left empty."
         )
         for index, name in enumerate(sheet.entries.take(sheet.match.positions).names):
             for title in clashing.get(name, ()):
-                facts[title][index] = ""
-    _remark_on_join(sheet, table.features, "features", "were kept without its facts", remarks)
-    return replace(table, features=Entries(table.features.names, _merged(table.features.facts, facts)))
+                metadata[title][index] = ""
+    _remark_on_join(sheet, table.features, "features", "were kept without its annotations", remarks)
+    return replace(table, features=Entries(table.features.names, _merged(table.features.metadata, metadata)))
 
 
 def with_listed_names(table: Table, sheet: Sheet, remarks: Remarks) -> Table:
     """Replace codes such as M1 by the names that a workbook's feature sheet gives them."""
     codes = table.features.names
-    titles = [title for title in sheet.entries.facts if words.is_feature_name(title)]
+    titles = [title for title in sheet.entries.metadata if words.is_feature_name(title)]
     if not titles or not all(code[-1].isdigit() and len(code) <= 12 and " " not in code for code in codes):
         return table
     title = min(titles, key=lambda title: (title != "Label", words.rank(title, words.FEATURE_NAMES)))
     remarks.notes.append(f"Features are named by the column '{title}' of {sheet.grid.origin}.")
-    names = first_named([sheet.entries.take(sheet.match.positions).facts[title], codes], len(codes))
-    return replace(table, features=Entries(names, {sheet.key: codes} | table.features.facts))
+    names = first_named([sheet.entries.take(sheet.match.positions).metadata[title], codes], len(codes))
+    return replace(table, features=Entries(names, {sheet.key: codes} | table.features.metadata))
 
 
 def _clashing(sheet: Sheet) -> dict[str, list[str]]:
-    """The ids in use that the sheet lists twice, each with the facts that then disagree."""
+    """The ids in use that the sheet lists twice, each with the columns that then disagree."""
     rows = defaultdict(list)
     for position, name in enumerate(sheet.entries.names):
         rows[name].append(position)
     used = (sheet.entries.names[position] for position in sorted(set(sheet.match.positions) - {-1}))
     differing = {
-        name: [title for title, cells in sheet.entries.facts.items() if len({cells[row] for row in rows[name]}) > 1]
+        name: [title for title, cells in sheet.entries.metadata.items() if len({cells[row] for row in rows[name]}) > 1]
         for name in used
         if len(rows[name]) > 1
     }
     return {name: titles for name, titles in differing.items() if titles}
 
 
-def _merged(own: Facts, listed: Facts) -> Facts:
-    """A fact that the table and the sheet disagree on is kept twice."""
-    kept = [(f"{t} (table)" if t in listed else t, cells) for t, cells in own.items() if listed.get(t) != cells]
-    return make_facts([*kept, *listed.items()])
+def _merged(in_table: Metadata, listed: Metadata) -> Metadata:
+    """A column that the table and the sheet disagree on is kept twice."""
+    differing = {title: cells for title, cells in in_table.items() if listed.get(title) != cells}
+    kept = [(f"{title} (table)" if title in listed else title, cells) for title, cells in differing.items()]
+    return make_metadata([*kept, *listed.items()])
 
 
 def _remark_on_join(sheet: Sheet, entries: Entries, noun: str, fate: str, remarks: Remarks) -> None:

@@ -7,8 +7,8 @@ import numpy as np
 from bjns_core.errors import InputError, quoted
 from bjns_core.reading.detection.layout import Remarks
 from bjns_core.reading.files.size import check_table
-from bjns_core.reading.metadata import Entries, Facts, make_facts, repeated
-from bjns_core.reading.source_tables import TABLE_FACT, Table, chained, labels_of
+from bjns_core.reading.metadata import Entries, Metadata, make_metadata, repeated
+from bjns_core.reading.source_tables import SOURCE_TABLE, Table, chained, labels_of
 
 OFFER = "If they are batches or groups of one study, stack them (--stack)."
 
@@ -39,12 +39,12 @@ def _stacked(tables: list[Table], remarks: Remarks) -> Table:
     labels = labels_of(tables)
     columns = _common_columns(tables, labels, remarks)
     check_table("The stacked table", sum(len(table.values) for table in tables), len(columns[0]))
-    features = [table.features.take(own) for table, own in zip(tables, columns, strict=True)]
-    remarks.notes.append(f"Stacked {quoted(labels, 20)}. The sample fact '{TABLE_FACT}' names each sample's table.")
+    features = [table.features.take(kept) for table, kept in zip(tables, columns, strict=True)]
+    remarks.notes.append(f"Stacked {quoted(labels, 20)}. The column '{SOURCE_TABLE}' names each sample's table.")
     return Table(
-        np.vstack([table.values[:, own] for table, own in zip(tables, columns, strict=True)]),
+        np.vstack([table.values[:, kept] for table, kept in zip(tables, columns, strict=True)]),
         chained([table.samples for table in tables], labels),
-        Entries(features[0].names, _feature_facts(features, remarks)),
+        Entries(features[0].names, _annotations(features, remarks)),
         tuple(summary for table in tables for summary in table.summaries),
     )
 
@@ -71,14 +71,14 @@ def _common_columns(tables: list[Table], labels: list[str], remarks: Remarks) ->
     return [[place[name] for name in lists[0] if name in everywhere] for place in places]
 
 
-def _feature_facts(parts: list[Entries], remarks: Remarks) -> Facts:
-    merged: Facts = {}
+def _annotations(parts: list[Entries], remarks: Remarks) -> Metadata:
+    merged: Metadata = {}
     differing = [
-        title for part in parts for title, cells in part.facts.items() if merged.setdefault(title, cells) != cells
+        title for part in parts for title, cells in part.metadata.items() if merged.setdefault(title, cells) != cells
     ]
     if differing:
         remarks.warnings.append(
             f"The stacked tables disagree on the features' {quoted(dict.fromkeys(differing))}; the first table's were "
             "kept. Check that a name means the same feature in each."
         )
-    return make_facts(merged.items())
+    return make_metadata(merged.items())
