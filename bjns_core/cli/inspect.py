@@ -49,7 +49,7 @@ def inspect(
             decimal=decimal,
             encoding=encoding,
             missing=missing,
-            facts=as_metadata,
+            as_metadata=as_metadata,
             measurements=measurements,
             merge_labels=merge_labels,
             stack=stack,

@@ -30,7 +30,7 @@ class Corrections:
 
     def given(self) -> dict[str, Any]:
         """The corrections that were made, as keyword arguments of `read_study`."""
-        return {name: value for name, value in asdict(self).items() if value}
+        return {"as_metadata" if name == "facts" else name: value for name, value in asdict(self).items() if value}
 
 
 @dataclass(frozen=True)

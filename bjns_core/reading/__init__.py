@@ -40,6 +40,7 @@ def read_study(
     measurements: str | Iterable[str] | None = None,
     merge_labels: bool = False,
     stack: bool = False,
+    as_metadata: str | Iterable[str] | None = None,
 ) -> Study:
     """Read a study from its files, as the instrument software or repository wrote them.
 
@@ -64,12 +65,19 @@ def read_study(
         The code page of text that is not Unicode, such as "cp1250".
     missing
         Further texts that mean a missing value.
-    facts, measurements
+    as_metadata, measurements
         Rows or columns, by name, that are metadata although numeric, or measurements although taken for metadata.
     merge_labels
         Merge sample labels that differ only in case or spacing.
     stack
         Put tables or sheets that have the same features one under another, as batches or groups of one study.
+    facts
+        The earlier name of `as_metadata`.
+
+    Returns
+    -------
+    Study
+        The values as stored, the metadata of the samples, the annotations of the features, and how they were read.
 
     Raises
     ------
@@ -87,7 +95,7 @@ def read_study(
         decimal=decimal,
         encoding=encoding,
         missing=as_texts(missing),
-        facts=as_texts(facts),
+        facts=as_texts(as_metadata) + as_texts(facts),
         measurements=as_texts(measurements),
         merge_labels=merge_labels,
         stack=stack,

@@ -84,7 +84,7 @@ def test_a_sample_may_be_named_like_metadata(tmp_path):
 def test_metadata_added_to_an_export(tmp_path):
     titles = ["Plate Bar Code", "Sample Type", "Sample Identification", "Measurement Time", "group", *NAMES, "frost"]
     rows = [titles, *(["77-1", "Sample", s, "2020.10.05", g, *v, 2.5] for s, g, v in BY_SAMPLE)]
-    study = read_rows(tmp_path, rows, facts="frost")
+    study = read_rows(tmp_path, rows, as_metadata="frost")
     assert_is_the_study(study, "group")
     assert (study.source.summaries[0].format, set(study.samples["frost"])) == ("Biocrates", {"2.5"})
 

@@ -54,7 +54,7 @@ def test_a_ratio_or_a_flag_among_the_samples_is_pointed_out(tmp_path, title, way
     table.loc[title] = table[: N // 2].mean() / table[N // 2 :].mean() if "/" in title else np.arange(P) % 2
     text = as_text(table.iloc[np.r_[: N // 2, N, N // 2 : N]], way)
     assert f"look like codes or ratios: '{title}'." in warnings_of(read_text(tmp_path, text))
-    mended = read_text(tmp_path, text, facts=title)
+    mended = read_text(tmp_path, text, as_metadata=title)
     assert (title in mended.features, mended.values.shape) == (True, (N, P))
 
 

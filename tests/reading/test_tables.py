@@ -125,10 +125,10 @@ def test_an_unknown_numeric_column_beside_the_samples_is_not_a_sample(tmp_path):
 
 
 def test_metadata_and_measurements_can_be_corrected(tmp_path):
-    study = read_text(tmp_path, TABLE.replace("taurine", "pH"), facts="citrate", measurements=["pH"])
+    study = read_text(tmp_path, TABLE.replace("taurine", "pH"), as_metadata="citrate", measurements=["pH"])
     assert (list(study.values), list(study.samples)) == (["alanine", "pH"], ["group", "citrate"])
     with pytest.raises(InputError, match="no 'agee' that can be read as metadata"):
-        read_text(tmp_path, TABLE, facts="agee")
+        read_text(tmp_path, TABLE, as_metadata="agee")
 
 
 @pytest.mark.parametrize("transposed", [False, True])
