@@ -1,29 +1,23 @@
 """A finished fit, and the questions that it answers directly."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bjns_core.model.design import Design
-from bjns_core.model.groups import Groups
-from bjns_core.model.posterior import Posterior
-from bjns_core.model.screening_step import Screening
-from bjns_core.model.selection import Calls, Selection, call_edges
-from bjns_core.model.settings import Settings
-from bjns_core.model.verdicts import DEFAULT_MARGIN, REVERSED, judge, reversals
+from bjns_core import storage
+from bjns_core.model.selection import Selection
+from bjns_core.model.stored import StoredResult
+from bjns_core.model.verdicts import REVERSED, judge, reversals
 from bjns_core.support.arrays import Floats
 
 if TYPE_CHECKING:
     import networkx as nx
-
-    from bjns_core.model.findings import DifferenceTest, Evidence, ShuffleCheck
-    from bjns_core.preparation import Prepared
 
 Z_95 = 1.959964
 _PER_GROUP = ("probability", "partial_correlation", "lower", "upper")
@@ -46,21 +40,8 @@ class Pair:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(StoredResult):
     """The posterior of one fit, with a rule that selects edges from it. It never changes; `select` makes a new one."""
-
-    groups: Groups
-    design: Design
-    settings: Settings
-    posterior: Posterior
-    selection: Selection = field(default_factory=Selection)
-    preparation: "Prepared | None" = None
-    screening: Screening | None = None
-    truth: pd.DataFrame | None = None
-    tests: "tuple[DifferenceTest, ...]" = ()
-    shuffle: "ShuffleCheck | None" = None
-    layout: pd.DataFrame | None = None
-    margin: float = DEFAULT_MARGIN
 
     def __repr__(self) -> str:
         return (
@@ -81,10 +62,6 @@ class Result:
         """The same fit under another rule: "least-error", "majority", "fdr" or "threshold"."""
         return replace(self, selection=Selection(rule, level))
 
-    @cached_property
-    def calls(self) -> Calls:
-        return call_edges(self.posterior.probability, self.design.membership, self.selection)
-
     @property
     def expected_false_edges(self) -> float:
         """Σ (1 − presence): an edge counts as false by the share of its groups in which it is absent."""
@@ -102,11 +79,6 @@ class Result:
         in words, whether its component is `confirmed`, its `q_value`, and the one or two subjects that it `rests_on`.
         """
         return self._edges.copy()
-
-    @property
-    def evidence(self) -> "tuple[Evidence, ...]":
-        """What the verdicts rest on. Empty until the differences are tested."""
-        return tuple(test.evidence for test in self.tests if test.evidence is not None)
 
     def verdicts(self, pairs: NDArray[np.integer]) -> pd.DataFrame:
         """The verdict columns of `edges` for any pair numbers, selected or not. It needs `evidence`."""
@@ -225,9 +197,7 @@ class Result:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the whole analysis to one `.bjns` file, which `load` opens."""
-        from bjns_core.storage import save
-
-        save(self, path)
+        storage.save(self, path)
 
     @property
     def _selected_pairs(self) -> NDArray[np.int32]:
@@ -244,6 +214,11 @@ class Result:
         first, second = np.divmod(pairs, len(self.features))
         matrix[first, second] = matrix[second, first] = values
         return pd.DataFrame(matrix, self.features, self.features, copy=False)
+
+
+def load(path: str | PathLike[str] | BinaryIO) -> Result:
+    """Open a saved analysis. A damaged file, a foreign one or one from a newer version raises `InputError`."""
+    return storage.read(path, Result)
 
 
 def _known(attributes: dict) -> dict[str, object]:

@@ -5,28 +5,33 @@ import platform
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from importlib import metadata
 from os import PathLike
 from pathlib import Path
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO, TypeVar
 
 from bjns_core.errors import InputError
 from bjns_core.limits import MAX_UNPACKED_BYTES
-from bjns_core.result import Result
-from bjns_core.storage.archive import Archive, TooLarge
+from bjns_core.model.stored import StoredResult
+from bjns_core.storage.archive import Archive, TooLarge, require
 from bjns_core.storage.consistency import check_consistency
-from bjns_core.storage.fields import INTEGER, TEXT, TEXTS, Record, require
-from bjns_core.storage.schema import read_result, write_result
+from bjns_core.storage.conversion import from_tree, to_tree
+from bjns_core.storage.members import read_members, write_members
 from bjns_core.support.files import atomic_file, reason
 from bjns_core.version import __version__
+
+if TYPE_CHECKING:
+    from bjns_core.result import Result
 
 FORMAT = "bjns-analysis"
 FORMAT_VERSION = 2
 _MANIFEST = "manifest.json"
+_ANALYSIS = "analysis.json"
 _LIMIT = f"{MAX_UNPACKED_BYTES // 1024**3} GB"
 Location = str | PathLike[str]
+Stored = TypeVar("Stored", bound=StoredResult)
 
 
 @dataclass(frozen=True)
@@ -42,37 +47,30 @@ class Summary:
     model: str
 
 
-_SUMMARY = Record(
-    Summary,
-    {
-        "name": TEXT,
-        "saved": TEXT,
-        "groups": TEXTS,
-        "samples": INTEGER,
-        "features": INTEGER,
-        "edges": INTEGER,
-        "model": TEXT,
-    },
-)
-
-
-def save(result: Result, path: Location, *, name: str = "") -> None:
+def save(result: StoredResult, path: Location, *, name: str = "") -> None:
     """Write an analysis. If that fails, an earlier file at `path` stays whole."""
     with atomic_file(path) as file:
         _write(result, file, name)
 
 
-def to_bytes(result: Result, *, name: str = "") -> bytes:
+def to_bytes(result: StoredResult, *, name: str = "") -> bytes:
     """The content of a `.bjns` file."""
     buffer = io.BytesIO()
     _write(result, buffer, name)
     return buffer.getvalue()
 
 
-def load(path: Location | BinaryIO) -> Result:
+def load(path: Location | BinaryIO) -> "Result":
+    """For callers that do not yet use `bjns_core.result.load`."""
+    from bjns_core.result import load
+
+    return load(path)
+
+
+def read(path: Location | BinaryIO, kind: type[Stored]) -> Stored:
     """Open a saved analysis. A damaged file, a foreign one or one from a newer version raises `InputError`."""
     with _opened(path) as (archive, _):
-        result = read_result(archive)
+        result = _read_analysis(archive, kind)
         check_consistency(result)
         return result
 
@@ -82,13 +80,13 @@ def summary(path: Location | BinaryIO) -> Summary:
         return found
 
 
-def _write(result: Result, file: BinaryIO, name: str) -> None:
+def _write(result: StoredResult, file: BinaryIO, name: str) -> None:
     about = Summary(
         name=name,
         saved=datetime.now(UTC).isoformat(timespec="seconds"),
         groups=result.groups.names,
         samples=sum(result.groups.sizes),
-        features=len(result.features),
+        features=len(result.groups.features),
         edges=len(result.calls.rows),
         model=result.settings.model,
     )
@@ -98,13 +96,30 @@ def _write(result: Result, file: BinaryIO, name: str) -> None:
         with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zipped:
             archive = Archive(zipped)
             manifest = {"format": FORMAT, "version": FORMAT_VERSION, "software": software}
-            archive.write_json(_MANIFEST, manifest | {"summary": _SUMMARY.write(about, archive, "summary")})
-            write_result(result, archive)
+            archive.write_json(_MANIFEST, manifest | {"summary": to_tree(about)})
+            _write_analysis(result, archive)
     except TooLarge:
         raise InputError(
             f"This analysis is over the limit of {_LIMIT} for a saved file, which holds the study as it was read. "
             "Leave unused features out of the table, or export the results instead."
         ) from None
+
+
+def _write_analysis(result: StoredResult, archive: Archive) -> None:
+    tree = to_tree(result)
+    if result.preparation is not None:
+        del tree["preparation"]["groups"]  # they are the result's own, which are saved once
+    archive.write_json(_ANALYSIS, write_members(tree, archive))
+
+
+def _read_analysis(archive: Archive, kind: type[Stored]) -> Stored:
+    tree = read_members(archive.read_json(_ANALYSIS), archive)
+    if tree["preparation"] is not None:
+        tree["preparation"]["groups"] = tree["groups"]
+    result = from_tree(tree, kind)
+    if result.preparation is None:
+        return result
+    return replace(result, preparation=replace(result.preparation, groups=result.groups))
 
 
 @contextmanager
@@ -117,7 +132,7 @@ def _opened(source: Location | BinaryIO) -> Iterator[tuple[Archive, Summary]]:
             archive = Archive(zipped)
             manifest = archive.read_json(_MANIFEST) if _MANIFEST in archive else None
             _check_format(manifest, label)
-            yield archive, _SUMMARY.read(manifest and manifest["summary"], archive, "summary")
+            yield archive, from_tree(manifest and manifest["summary"], Summary)
         except _Refused as refusal:
             raise InputError(str(refusal)) from None
         except TooLarge:

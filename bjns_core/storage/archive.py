@@ -15,10 +15,16 @@ from bjns_core.limits import MAX_UNPACKED_BYTES
 
 _MAX_JSON_BYTES = 64 * 1024**2
 _BYTES_PER_CELL = 8
+_NUMERIC_KINDS = "biuf"  # NumPy's letters for booleans, integers and floats
 
 
 class Damaged(Exception):
     """A file that is not as the format says."""
+
+
+def require(holds: object, place: str) -> None:
+    if not holds:
+        raise Damaged(f"{place} is not as it should be")
 
 
 class TooLarge(Exception):
@@ -47,12 +53,13 @@ class Archive:
         with self._zip.open(name, "w") as member:
             np.lib.format.write_array(member, np.ascontiguousarray(array), (1, 0), allow_pickle=False)
 
-    def read_array(self, name: str, dtype: np.dtype) -> np.ndarray:
+    def read_array(self, name: str) -> np.ndarray:
         with self._open(name) as member:
             np.lib.format.read_magic(member)
-            shape, _, found = np.lib.format.read_array_header_1_0(member)
-            if found != dtype or math.prod(shape) * dtype.itemsize != self._zip.getinfo(name).file_size - member.tell():
-                raise Damaged(f"{name} is not an array of {dtype} of its stated size")
+            shape, _, dtype = np.lib.format.read_array_header_1_0(member)
+            held = self._zip.getinfo(name).file_size - member.tell()
+            if dtype.kind not in _NUMERIC_KINDS or math.prod(shape) * dtype.itemsize != held:
+                raise Damaged(f"{name} is not an array of numbers of its stated size")
             member.seek(0)
             return np.ascontiguousarray(np.lib.format.read_array(member, allow_pickle=False))
 

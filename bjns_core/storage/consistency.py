@@ -3,23 +3,27 @@
 import json
 
 import numpy as np
+import pandas as pd
 
 from bjns_core.limits import MAX_FEATURES_FIT, MAX_GROUPS, MIN_GROUP_SIZE
 from bjns_core.model.design import make_design
 from bjns_core.model.findings import Evidence
 from bjns_core.model.groups import Groups
 from bjns_core.model.posterior import ChainState, Posterior, Segment
-from bjns_core.preparation import Prepared
-from bjns_core.result import Result
+from bjns_core.model.prepared import Prepared
+from bjns_core.model.stored import StoredResult
 from bjns_core.sampling.arrays import BLOCK, STATE_BITS
-from bjns_core.storage.fields import require
+from bjns_core.storage.archive import require
 
 
-def check_consistency(result: Result) -> None:
+def check_consistency(result: StoredResult) -> None:
     """Raise `Damaged` unless the result is one that a run could have left."""
+    features = result.groups.features.index
+    components = [result.design.names(component) for component in result.design.components]
+    _check_columns(result)
     _check_groups(result.groups)
-    require(result.design == make_design(result.groups, result.components), "design")
-    require(result.posterior.n_features == len(result.features), "posterior/n_features")
+    require(result.design == make_design(result.groups, components), "design")
+    require(result.posterior.n_features == len(features), "posterior/n_features")
     require(np.array_equal(result.posterior.membership, result.design.membership), "posterior/membership")
     require(result.settings.lengths[0] == len(result.posterior.chains), "settings/chains")
     _check_posterior(result.posterior)
@@ -33,10 +37,31 @@ def check_consistency(result: Result) -> None:
     require(0 < result.margin < 1, "margin")
     require(all(_sound_evidence(evidence, result) for evidence in result.evidence), "tests/evidence")
     if result.layout is not None:
-        require(result.layout.index.isin(result.features).all() and _finite(result.layout[["x", "y"]]), "layout")
+        require(result.layout.index.isin(features).all() and _finite(result.layout[["x", "y"]]), "layout")
 
 
-def _sound_evidence(evidence: Evidence, result: Result) -> bool:
+def _check_columns(result: StoredResult) -> None:
+    """The columns that the rest of BJNS looks up without asking."""
+    _require_columns(result.truth, "truth", "feature_a", "feature_b", "groups")
+    _require_columns(result.layout, "layout", "x", "y")
+    for test in result.tests:
+        _require_columns(test.pairs, "tests/pairs", "feature_a", "feature_b", "q_value")
+        _require_columns(test.features, "tests/features", "feature", "q_value")
+        _require_columns(test.modules, "tests/modules", "module", "q_value")
+    for evidence in result.evidence:
+        _require_columns(evidence.pairs, "tests/evidence", "pair", "q_value", "gap_limit", "rests_on", "pooled_edge")
+    if result.shuffle is not None:
+        _require_columns(result.shuffle.chances, "shuffle", "shuffle", "pair", "state", "probability")
+    if result.preparation is not None:
+        _require_columns(result.preparation.set_aside, "preparation/set_aside", "feature", "reason")
+        _require_columns(result.preparation.left_out, "preparation/left_out", "sample", "reason")
+
+
+def _require_columns(table: pd.DataFrame | None, place: str, *columns: str) -> None:
+    require(table is None or set(columns) <= set(table.columns), place)
+
+
+def _sound_evidence(evidence: Evidence, result: StoredResult) -> bool:
     pairs = evidence.pairs["pair"].to_numpy()
     return (
         evidence.correlation.shape == evidence.error.shape == (len(pairs), len(evidence.levels))
@@ -77,11 +102,11 @@ def _check_posterior(posterior: Posterior) -> None:
     require(moments.sums.shape == (len(moments.pairs), n_groups, 3) and _finite(moments.sums), "posterior/moments")
     require(_positive(calibration.scale, (n_groups, posterior.n_features)), "posterior/calibration")
     require(_positive(calibration.dispersion, (n_groups,)), "posterior/calibration")
-    require(calibration.blocks.shape[1] == BLOCK, "posterior/calibration")
+    require(calibration.blocks.shape[1:] == (BLOCK,), "posterior/calibration")
     require(all(_sound_block(keys, posterior) for keys in calibration.blocks), "posterior/calibration")
-    require(trace.edges.shape[::2] == (n_chains, n_states - 1), "posterior/trace")
+    require(trace.edges.ndim == 3 and trace.edges.shape[::2] == (n_chains, n_states - 1), "posterior/trace")
     require(0 <= trace.burn_in <= trace.edges.shape[1], "posterior/trace")
-    require(trace.kappa.shape == (n_chains, len(trace.kappa_sweeps)), "posterior/trace")
+    require(trace.kappa.ndim == 2 and trace.kappa.shape == (n_chains, *trace.kappa_sweeps.shape), "posterior/trace")
 
 
 def _sound_block(keys: np.ndarray, posterior: Posterior) -> bool:
@@ -95,7 +120,7 @@ def _sound_segment(segment: Segment, posterior: Posterior) -> bool:
         0 <= segment.chain < len(posterior.chains)
         and segment.draws > 0
         and _are_edges(segment.pairs, segment.states, posterior)
-        and len(segment.votes) == len(segment.pairs)
+        and segment.votes.shape == segment.pairs.shape
         and (segment.votes >= 0).all()
         and (np.bincount(segment.pairs, segment.votes) <= segment.draws).all()
     )
@@ -105,7 +130,7 @@ def _sound_chain(chain: ChainState, posterior: Posterior) -> bool:
     n_states, n_groups = posterior.membership.shape
     return (
         _are_edges(chain.pairs, chain.states, posterior)
-        and len(np.unique(chain.pairs)) == len(chain.pairs) == len(chain.values)
+        and np.unique(chain.pairs).shape == chain.pairs.shape == chain.values.shape
         and _finite(chain.values)
         and _neighbours_agree(chain, posterior)
         and _positive(chain.diagonal, (n_groups, posterior.n_features))
@@ -123,7 +148,7 @@ def _neighbours_agree(chain: ChainState, posterior: Posterior) -> bool:
     first, second = np.divmod(chain.pairs[edge], p)
     expected = np.sort(np.concatenate([(group * p + first) * p + second, (group * p + second) * p + first]))
     return (
-        len(chain.neighbours) == len(expected)
+        chain.neighbours.shape == expected.shape
         and bool((chain.neighbours < p).all())
         and np.array_equal(np.sort(expected // p * p + chain.neighbours), expected)
     )
@@ -131,12 +156,12 @@ def _neighbours_agree(chain: ChainState, posterior: Posterior) -> bool:
 
 def _are_edges(pairs: np.ndarray, states: np.ndarray, posterior: Posterior) -> bool:
     known = (states >= 1) & (states < len(posterior.membership))
-    return len(pairs) == len(states) and bool(known.all()) and _are_pairs(pairs, posterior)
+    return pairs.shape == states.shape and bool(known.all()) and _are_pairs(pairs, posterior)
 
 
 def _are_pairs(pairs: np.ndarray, posterior: Posterior) -> bool:
     first, second = np.divmod(pairs, posterior.n_features)
-    return bool(((first >= 0) & (first < second)).all())
+    return pairs.ndim == 1 and bool(((first >= 0) & (first < second)).all())
 
 
 def _positive(values: np.ndarray, shape: tuple[int, ...]) -> bool:

@@ -109,6 +109,12 @@ def test_a_missing_or_unreadable_member(name, content):
         (["posterior", "segments"], []),
         (["posterior", "segments", 0, "draws"], 1),
         (["selection"], None),
+        (["selection"], []),
+        (["settings", "seed"], True),
+        (["settings", "shrinkage"], [0.01]),
+        (["preparation", "recipe", "drop_samples"], "abc"),
+        (["preparation", "values", "rows", 0], 1),
+        (["tests", 0, "network_p"], "0.5"),
     ],
 )
 def test_values_that_do_not_fit(path, value):
@@ -123,6 +129,10 @@ def test_values_that_do_not_fit(path, value):
         ("posterior/chains/0/states.npy", lambda states: states + 100),
         ("posterior/chains/0/neighbours.npy", np.zeros_like),
         ("posterior/chains/0/diagonal.npy", lambda diagonal: diagonal[:, 1:]),
+        ("posterior/chains/0/values.npy", lambda values: values.astype(float)),
+        ("posterior/chains/0/values.npy", lambda values: values[:, None]),
+        ("posterior/chains/0/states.npy", lambda states: states[:, None]),
+        ("posterior/trace/edges.npy", lambda edges: edges[..., None]),
         ("posterior/calibration/scale.npy", lambda scale: scale * np.nan),
         ("posterior/segments/0/votes.npy", lambda votes: votes.astype(object)),  # NumPy pickles these
     ],
@@ -130,6 +140,16 @@ def test_values_that_do_not_fit(path, value):
 def test_arrays_that_the_sampler_could_not_trust(name, change):
     with pytest.raises(bjns.InputError, match="is damaged"):
         bjns.load(with_array(name, change))
+
+
+def test_the_message_says_where_the_damage_is():
+    with pytest.raises(bjns.InputError, match=r"\(expected int but found str at settings\.seed\)"):
+        bjns.load(with_value("analysis.json", ["settings", "seed"], "1"))
+
+
+def test_a_table_that_lacks_a_column():
+    with pytest.raises(bjns.InputError, match=r"is damaged \(truth"):
+        bjns.load(with_member("truth.parquet", member("layout.parquet")))
 
 
 def test_an_array_that_claims_more_than_it_holds():

@@ -2,8 +2,9 @@ import io
 import json
 import re
 import zipfile
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import dataclass, fields, is_dataclass, replace
 from pathlib import Path
+from typing import get_args, get_type_hints
 
 import numpy as np
 import pandas as pd
@@ -14,12 +15,26 @@ import bjns_core as bjns
 from bjns_core import storage
 from bjns_core.fitting import run_longer
 from bjns_core.model.groups import make_groups
-from bjns_core.preparation import Prepared
-from bjns_core.storage import schema
-from bjns_core.storage.fields import Record
 from tests.storage.analyses import assert_same, whole_analysis
 
-RECORDS = {name: value for name, value in vars(schema).items() if isinstance(value, Record)}
+
+@dataclass(frozen=True)
+class Novelty:
+    label: str
+    limits: tuple[float, ...]
+    table: pd.DataFrame
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LaterResult(bjns.Result):
+    novelties: tuple[Novelty, ...] = ()
+
+
+def saved_fields(kind):
+    """The names of the fields of every dataclass within an annotation."""
+    hints = get_type_hints(kind) if is_dataclass(kind) else {}
+    inner = {field.name: hints[field.name] for field in fields(kind)} if hints else {}
+    return set(inner).union(*map(saved_fields, [*inner.values(), *get_args(kind)]))
 
 
 def reopened(result):
@@ -41,18 +56,20 @@ def test_every_part_of_an_analysis_comes_back(tmp_path):
     pd.testing.assert_frame_equal(result.edges, again.edges, check_exact=True)
 
 
-@pytest.mark.parametrize("name", RECORDS)
-def test_the_format_lists_every_field(name):
-    record = RECORDS[name]
-    kind = record.build if is_dataclass(record.build) else {"RESULT": bjns.Result, "PREPARATION": Prepared}[name]
-    saved_elsewhere = {"groups"} if kind is Prepared else set()
-    assert set(record.fields) == {field.name for field in fields(kind)} - saved_elsewhere
+def test_a_new_field_is_saved_and_files_with_and_without_it_open_either_way():
+    result = whole_analysis()
+    novelty = Novelty("new", (0.5, float("inf")), pd.DataFrame({"feature": ["a"], "p_value": [0.1]}))
+    later = LaterResult(*(getattr(result, field.name) for field in fields(result)), novelties=(novelty,))
+    assert_same(later, storage.read(io.BytesIO(storage.to_bytes(later)), LaterResult))
+    assert storage.read(io.BytesIO(storage.to_bytes(result)), LaterResult).novelties == ()
+    assert_same(result, reopened(later))
 
 
 def test_the_documentation_names_every_field():
     text = (Path(__file__).parents[2] / "docs" / "saved-format.md").read_text(encoding="utf-8")
     documented = set(re.findall(r"`(\w+)`", text))
-    assert {field for record in RECORDS.values() for field in record.fields} <= documented
+    assert {"margin", "q1", "merge_labels", "votes"} <= saved_fields(bjns.Result)
+    assert saved_fields(bjns.Result) - documented == set()
 
 
 @pytest.mark.parametrize("model", ["calibrated", "published"])
