@@ -80,7 +80,7 @@ def _run_controls(workspace: Workspace, result: Result, contrast: Contrast, done
         key="differences.run",
     ):
         untested = () if result.evidence else make_contrasts(result.groups)  # a verdict covers every group column
-        wanted = [own.compared for own in (*untested, contrast)]
+        wanted = [each.compared for each in (*untested, contrast)]
         start_tests(workspace, contrasts=wanted, permutations=permutations, seed=seed)
         st.rerun()
 

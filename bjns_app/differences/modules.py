@@ -72,12 +72,12 @@ def _one_module(result: Result, membership: "pd.Series[str]", module: str, enric
                 "With a feature sheet that gives classes or pathways, modules are tested for enrichment in them."
             )
             return
-        own = enriched[enriched["module"] == module].drop(columns=["module", "column"])
+        terms = enriched[enriched["module"] == module].drop(columns=["module", "column"])
         st.caption(
             "Its terms, against what a random set of this size would hold"
-            if len(own)
+            if len(terms)
             else "No two of its features share a term."
         )
-        if len(own):
-            show_table(own, key="module-enrichment")
+        if len(terms):
+            show_table(terms, key="module-enrichment")
         download_table(enriched, "module-enrichment")

@@ -110,7 +110,7 @@ def _independent_parts(posterior: Posterior) -> list[tuple[Segment, ...]]:
     chains = sorted({segment.chain for segment in posterior.segments})
     if len(chains) == 1:
         return [(segment,) for segment in posterior.segments]
-    return [tuple(own for own in posterior.segments if own.chain == chain) for chain in chains]
+    return [tuple(segment for segment in posterior.segments if segment.chain == chain) for chain in chains]
 
 
 def _expected_changes(parts: _Parts, membership: NDArray[np.bool_]) -> _Changes:
@@ -118,16 +118,18 @@ def _expected_changes(parts: _Parts, membership: NDArray[np.bool_]) -> _Changes:
     n_states, n_groups = membership.shape
     is_specific = np.isin(membership.sum(axis=1), range(1, n_groups))
     whole, halves = parts.read(np.arange(len(parts))), _halves(len(parts))
-    clear_changes, tipped = np.zeros(n_states), np.zeros(2)
+    clear_changes, at_threshold = np.zeros(n_states), np.zeros(2)
     for chosen in halves:
         half = parts.read(np.array(chosen))
         changed = half.states != whole.states
         clear = changed & (np.abs(half.presence - whole.presence).max(axis=1) >= CLEAR_SHIFT)
-        left, joined = (np.bincount(own.states[clear], minlength=n_states) for own in (whole, half))
+        # An edge that moves counts against the component that it leaves and the one that it joins.
+        left, joined = (np.bincount(reading.states[clear], minlength=n_states) for reading in (whole, half))
         clear_changes += np.r_[clear.sum(), (left + joined)[1:]] / len(halves)
-        tips, specific = changed & ~clear, is_specific[whole.states] | is_specific[half.states]
-        tipped += np.array([tips.sum(), (tips & specific).sum()]) / len(halves)
-    return _Changes(clear_changes, *tipped)
+        borderline = changed & ~clear
+        specific = is_specific[whole.states] | is_specific[half.states]
+        at_threshold += np.array([borderline.sum(), (borderline & specific).sum()]) / len(halves)
+    return _Changes(clear_changes, *at_threshold)
 
 
 def _halves(n_parts: int) -> list[tuple[int, ...]]:

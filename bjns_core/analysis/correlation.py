@@ -28,11 +28,13 @@ class Correlations:
         n_samples = residuals.shape[2]
         centred = residuals - residuals.mean(axis=2, keepdims=True)
         spread = centred.std(axis=2, keepdims=True)
-        a, b = np.moveaxis(centred / np.where(spread < NOTHING_LEFT, np.nan, spread), 1, 0)
+        standardised = centred / np.where(spread < NOTHING_LEFT, np.nan, spread)
+        a, b = standardised[:, 0], standardised[:, 1]
         r = (a * b).mean(axis=1, keepdims=True).clip(-_ALMOST_ONE, _ALMOST_ONE)
 
         # The sandwich variance of z relative to normal theory, from each subject's summed influence.
-        influence = sum_by_subject((a * b - r * (a * a + b * b) / 2) / (1 - r * r), subjects)
+        influence_on_r = a * b - r * (a * a + b * b) / 2
+        influence = sum_by_subject(influence_on_r / (1 - r * r), subjects)  # dz/dr = 1 / (1 − r²)
         n_subjects = influence.shape[1]
         if n_subjects == 1:
             return cls(r[:, 0], np.where(np.isnan(r[:, 0]), np.nan, _UNKNOWN), n_subjects)
@@ -49,6 +51,6 @@ class Correlations:
 
 def sum_by_subject(terms: Floats, subjects: Positions) -> Floats:
     """Rows × samples summed to rows × subjects, in the order of their numbers."""
-    own = np.unique(subjects, return_inverse=True)[1]
-    adding = sparse.csr_array((np.ones(len(own)), (own, np.arange(len(own)))))
+    renumbered = np.unique(subjects, return_inverse=True)[1]
+    adding = sparse.csr_array((np.ones(len(renumbered)), (renumbered, np.arange(len(renumbered)))))
     return (adding @ terms.T).T

@@ -34,13 +34,13 @@ def interchangeable(result: Result) -> pd.DataFrame:
     values = np.vstack([table.to_numpy() for table in result.groups.values])
     correlation = values.T @ values / len(values)
     rows = []
-    for _, own in ends.sort_values("chance", ascending=False, kind="stable").groupby("near"):
-        far, chances, signs = (own[column].to_numpy() for column in ("far", "chance", "sign"))
+    for _, at_feature in ends.sort_values("chance", ascending=False, kind="stable").groupby("near"):
+        far, chances, signs = (at_feature[column].to_numpy() for column in ("far", "chance", "sign"))
         # Twins with opposite signs act together as a contrast. Only those that pull the same way can swap.
         likeness = correlation[np.ix_(far, far)] * signs * signs[:, None]
         for members in _alike_sets(likeness):
             if _ABOUT_ONE[0] <= chances[members].sum() <= _ABOUT_ONE[1]:
-                feature, names = result.features[own["near"].iloc[0]], tuple(result.features[far[members]])
+                feature, names = result.features[at_feature["near"].iloc[0]], tuple(result.features[far[members]])
                 sentence = (
                     f"Probably one of {quoted(names)} is associated with '{feature}'; they are too alike to say which."
                 )

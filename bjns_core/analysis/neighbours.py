@@ -113,15 +113,15 @@ def regress_out_by_level(
     residuals = np.empty((*targets.shape, len(values)))
     afforded = np.empty((len(targets), len(members)), np.intp)
     for level, samples in enumerate(members):
-        own_values = by_feature[:, samples]
+        level_values = by_feature[:, samples]
         most = max(most_neighbours(len(samples)) // 2, 0)
         strongest, weaker = given[:, :most], given[:, most:]
-        rest = own_values[targets] - _fitted(own_values, weaker, common[:, :, most:])
-        gram = own_values @ own_values.T
+        rest = level_values[targets] - _fitted(level_values, weaker, common[:, :, most:])
+        gram = level_values @ level_values.T
         across = gram[weaker[:, :, None], strongest[:, None, :]]
         already_removed = common[:, :, most:] @ across
-        own = _coefficients(gram, targets, strongest, len(samples), less=already_removed)
-        residuals[:, :, samples] = rest - _fitted(own_values, strongest, own)
+        in_level = _coefficients(gram, targets, strongest, len(samples), less=already_removed)
+        residuals[:, :, samples] = rest - _fitted(level_values, strongest, in_level)
         afforded[:, level] = count_neighbours(strongest)
     return residuals, afforded
 

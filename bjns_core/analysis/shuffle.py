@@ -36,9 +36,29 @@ def with_shuffle_check(
     threads: int | None = None,
     executor: Executor | None = None,
 ) -> Result:
-    """Repeat the fit with the subjects' labels shuffled, and return a result that holds the outcome in `shuffle`.
+    """Repeat the fit with the subjects' labels shuffled, to see how many specific edges chance gives.
 
-    Its exports show the shuffled edge counts beside the real ones.
+    Parameters
+    ----------
+    result
+        What `fit` or `load` returns. It is not changed.
+    shuffles
+        How many fits to run. Each takes as long as the real one.
+    seed
+        One seed gives one result.
+    threads, executor
+        Where the work runs. Neither changes the result.
+
+    Returns
+    -------
+    Result
+        With the outcome in `shuffle`. Its exports show the shuffled edge counts beside the real ones.
+
+    Examples
+    --------
+    >>> checked = bjns.with_shuffle_check(result, shuffles=1)
+    >>> checked.shuffle.shuffles
+    1
     """
     check = shuffle_check(result, shuffles=shuffles, seed=seed, threads=threads, executor=executor)
     return replace(result, shuffle=check)
@@ -89,9 +109,11 @@ def shuffled_counts(result: Result) -> pd.DataFrame:
         raise InputError("This result has no shuffle check yet. Run one first.")
     membership, counts = result.design.membership, {}
     for k in range(result.shuffle.shuffles):
-        own = result.shuffle.chances[result.shuffle.chances["shuffle"] == k]
-        rows = np.unique(own["pair"], return_inverse=True)[1]
-        probability = sparse.csr_array((own["probability"], (rows, own["state"])), (len(own), len(membership)))
+        chances = result.shuffle.chances[result.shuffle.chances["shuffle"] == k]
+        rows = np.unique(chances["pair"], return_inverse=True)[1]
+        probability = sparse.csr_array(
+            (chances["probability"], (rows, chances["state"])), (len(chances), len(membership))
+        )
         states = call_edges(probability, membership, result.selection).states
         counts[f"Shuffle {k + 1}"] = np.bincount(states, minlength=len(membership))[1:]
     return pd.DataFrame(counts, pd.Index(result.design.labels, name="component"))

@@ -8,7 +8,8 @@ from bjns_core.support.text import counted
 from bjns_core.version import __version__
 
 CITATION = (
-    "Jalali, P., Khare, K. and Michailidis, G. A Bayesian Approach to Joint Estimation of Multiple Graphical Models."
+    "Jalali, P., Khare, K. and Michailidis, G. (2019). "
+    "A Bayesian Approach to Joint Estimation of Multiple Graphical Models. arXiv:1902.03651."
 )
 _MOST_LISTED = 15
 _PAIRING = (
@@ -94,8 +95,9 @@ def _design(result: Result) -> str:
         by_hand = ", with a cut set by hand" if any(step.overruled for step in result.screening.steps) else ""
         screened = f" The components were chosen by stepwise screening, starting from all two-group fits{by_hand}."
     return (
-        "Partial-correlation networks were estimated jointly by Bayesian Joint Network Selection (Jalali, Khare and "
-        f"Michailidis), as implemented in BJNS {__version__}. Each group's precision matrix is a sum of components "
+        "Partial-correlation networks were estimated jointly by Bayesian Joint Network Selection, the method of "
+        f"Jalali, Khare and Michailidis (2019), arXiv:1902.03651, as implemented in BJNS {__version__}. "
+        "Each group's precision matrix is a sum of components "
         "that belong to subsets of the groups, and each pair of features is an edge of at most one component. "
         f"We allowed {counted(len(labels), 'component')}{listed}.{screened}"
     )

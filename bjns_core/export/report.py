@@ -153,11 +153,11 @@ def _cells(table: pd.DataFrame) -> _Table:
 
 def _heading(name: str) -> str:
     """Our own column names in words. A user's name, alone or in brackets after ours, is left as it is."""
-    own, bracket, rest = name.partition("[")
-    if not (own.isidentifier() and own.islower()):
+    stem, bracket, rest = name.partition("[")
+    if not (stem.isidentifier() and stem.islower()):
         return printable(name)
-    words = own.replace("_", "-") if own.endswith("_value") else own.replace("_", " ").capitalize()
-    return printable(_HEADINGS.get(own, words) + (f" [{rest}" if bracket else ""))
+    words = stem.replace("_", "-") if stem.endswith("_value") else stem.replace("_", " ").capitalize()
+    return printable(_HEADINGS.get(stem, words) + (f" [{rest}" if bracket else ""))
 
 
 def _column(values: pd.Series) -> list[str]:

@@ -22,6 +22,8 @@ def write_results(
 
     Parameters
     ----------
+    result
+        What `fit`, `with_differences` or `load` returns.
     folder
         Made if need be. An earlier export there is replaced. Other files are kept; one whose name is needed is
         renamed, with a warning.
@@ -29,6 +31,15 @@ def write_results(
         The column of the features' annotations that holds their classes; by default the likeliest.
     width_mm, dpi
         The width of the figures, and the resolution of those in PNG.
+
+    Returns
+    -------
+    None
+        Open `report.html` in the folder first.
+
+    Examples
+    --------
+    >>> bjns.write_results(result, "results", dpi=150)
     """
     options = ExportOptions(class_column=class_column, width_mm=width_mm, dpi=dpi).resolved(result.groups)
     written = write_folder(folder, export_files(result, options))

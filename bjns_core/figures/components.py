@@ -128,11 +128,13 @@ def _class_layers(result: Result, class_column: str | None, edges: pd.DataFrame)
     within = np.array([first == second for first, second in counts.index], bool)
     named = np.full(len(counts), True) if len(counts) <= _MOST_LAYERS else within & (within.cumsum() <= _MOST_LAYERS)
     pairs = counts.index[named]
-    own = {(first, second): classes[first] for first, second in pairs if first == second and classes[first] != OTHER}
+    class_tints = {
+        (first, second): classes[first] for first, second in pairs if first == second and classes[first] != OTHER
+    }
     unused = [colour for colour in PALETTE if colour not in classes.values()]
-    spare = iter(unused + [colour for colour in PALETTE[::-1] if colour not in (*unused, *own.values())])
+    spare = iter(unused + [colour for colour in PALETTE[::-1] if colour not in (*unused, *class_tints.values())])
     layers = [
-        _Layer(class_pair_name(*pair), own.get(pair) or next(spare), row)
+        _Layer(class_pair_name(*pair), class_tints.get(pair) or next(spare), row)
         for pair, row in zip(pairs, counts[named].to_numpy(), strict=True)
     ]
     for name, colour, rest in (("Within other classes", OTHER, within), ("Between classes", _BETWEEN, ~within)):
@@ -170,17 +172,20 @@ def _stacks(part: pd.DataFrame, layers: list[_Layer], at: np.ndarray, thickness:
 
     def bars(layer: _Layer) -> Bars:
         counts = layer.counts[part.index]
-        own = counts > 0
+        filled = counts > 0
         name = layer.name and layer.name + ", not confirmed" * layer.pale
         return Bars(
-            at[own],
-            counts[own],
+            at[filled],
+            counts[filled],
             stacked=True,
             thickness=thickness,
-            colour=part["colour"][own] if layer.colour is None else layer.colour,
+            colour=part["colour"][filled] if layer.colour is None else layer.colour,
             opacity=_PALE if layer.pale else 1,
-            hover=[f"{text}\n{name}: {n:,}" if name else text for text, n in zip(hover[own], counts[own], strict=True)],
-            keys=keys[own],
+            hover=[
+                f"{text}\n{name}: {n:,}" if name else text
+                for text, n in zip(hover[filled], counts[filled], strict=True)
+            ],
+            keys=keys[filled],
         )
 
     return [bars(layer) for layer in layers if layer.counts[part.index].any()]
@@ -216,14 +221,14 @@ def _dot_panel(result: Result, part: pd.DataFrame, *, first: bool, drawn: pd.Dat
     colours = part["colour"].to_numpy()
     empty, filled = (
         Points(
-            column[own],
-            row[own],
+            column[dots],
+            row[dots],
             colour=colour,
             size=12 if roomy else 9,
-            hover=np.array(_summaries(part))[column[own]],
-            keys=part["component"].to_numpy()[column[own]],
+            hover=np.array(_summaries(part))[column[dots]],
+            keys=part["component"].to_numpy()[column[dots]],
         )
-        for own, colour in ((~inside.ravel(), FAINT), (inside.ravel(), colours[column[inside.ravel()]]))
+        for dots, colour in ((~inside.ravel(), FAINT), (inside.ravel(), colours[column[inside.ravel()]]))
     )
     everyone = part["n_groups"] == len(design.groups)
     symbols = part["symbol"].mask(everyone & (part["n_groups"] > 6), "Ψ (all)")

@@ -68,7 +68,7 @@ def volcano_chart(result: Result, test: DifferenceTest, selected: Pair | None = 
     if len(rest := pairs.drop(found.index)):
         marks.append(_pair_points(rest, "Alike or undecided", OTHER, size=5, opacity=0.55))
     size = 9 if len(found) <= _FEW_POINTS else 6
-    marks += [_pair_points(own, str(kind), colours[str(kind)], size=size) for kind, own in found.groupby("kind")]
+    marks += [_pair_points(rows, str(kind), colours[str(kind)], size=size) for kind, rows in found.groupby("kind")]
     if len(ringed := pairs[[pair == selected for pair in pairs_of(pairs)]]):
         marks.append(Points(ringed["x"], ringed["y"], colour=INK, size=16, symbol="ring"))
     between = f"{pairs['level_a'].iloc[0]} − {pairs['level_b'].iloc[0]}" if two_levels else "highest − lowest level"
@@ -188,12 +188,13 @@ def _intervals(result: Result, rows: pd.DataFrame, places: np.ndarray) -> list[M
     marks: list[Mark] = [Rule(0, vertical=True)]
     rows = rows.assign(y=places).dropna()
     for group, colour in group_colours(result.groups.names).items():
-        if len(own := rows[rows["group"] == group]):
+        if len(in_group := rows[rows["group"] == group]):
             hover = [
-                f"{group}: {r.partial_correlation:+.2f} ({r.lower:+.2f} to {r.upper:+.2f})" for r in own.itertuples()
+                f"{group}: {r.partial_correlation:+.2f} ({r.lower:+.2f} to {r.upper:+.2f})"
+                for r in in_group.itertuples()
             ]
             marks += [
-                Segments(own["lower"], own["y"], own["upper"], own["y"], colour=colour, width=2),
-                Points(own["partial_correlation"], own["y"], colour=colour, name=group, hover=hover),
+                Segments(in_group["lower"], in_group["y"], in_group["upper"], in_group["y"], colour=colour, width=2),
+                Points(in_group["partial_correlation"], in_group["y"], colour=colour, name=group, hover=hover),
             ]
     return marks

@@ -89,15 +89,15 @@ def residual_chart(result: Result, feature_a: str, feature_b: str) -> Chart:
     columns = even_columns(len(colours))
     panels = []
     for group, r in zip(estimates["group"], estimates["partial_correlation"], strict=True):
-        own = samples[samples["group"] == group]
-        a, b = own["residual_a"].to_numpy(), own["residual_b"].to_numpy()
-        marks: list[Mark] = [Points(a, b, colour=colours[group], size=5.5, opacity=0.7, hover=own["sample"])]
+        in_group = samples[samples["group"] == group]
+        a, b = in_group["residual_a"].to_numpy(), in_group["residual_b"].to_numpy()
+        marks: list[Mark] = [Points(a, b, colour=colours[group], size=5.5, opacity=0.7, hover=in_group["sample"])]
         if not math.isnan(r):
             ends = np.array([a.min(), a.max()])
             marks.append(Line(ends, ends * r * b.std() / a.std(), colour=INK, width=1.5))
         correlation = "r undefined" if math.isnan(r) else f"r = {r:+z.2f}".replace("-", "−")
         y = Axis(feature_b)
-        panels.append(Panel(marks, x=Axis(feature_a), y=y, title=f"{group}\n{correlation}, n = {len(own)}"))
+        panels.append(Panel(marks, x=Axis(feature_a), y=y, title=f"{group}\n{correlation}, n = {len(in_group)}"))
     neighbours = int(estimates["adjusted_for"].iloc[0])
     adjusted = f"What is left of each after accounting for {counted(neighbours, 'neighbouring feature')}"
     return Chart(

@@ -174,5 +174,7 @@ def pca_chart(prepared: Prepared, colour_by: str | None = None) -> Chart:
 def _level_order(prepared: Prepared, column: str, labels: pd.Series) -> list[str]:
     """The commonest levels, as many as there are colours, in the user's order where they gave one."""
     commonest = labels.value_counts().sort_index().nlargest(len(PALETTE)).index
-    ruled = [level for own, level, _ in prepared.recipe.levels if own == column and level in commonest]
+    ruled = [
+        level for ruled_column, level, _ in prepared.recipe.levels if ruled_column == column and level in commonest
+    ]
     return list(dict.fromkeys([*ruled, *in_natural_order(commonest)]))

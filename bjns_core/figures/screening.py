@@ -14,10 +14,12 @@ def screening_chart(step: ScreeningStep, design: Design) -> Chart:
     ranked = sorted(zip(step.components, step.edges, strict=True), key=lambda bar: -bar[1])[:_MOST_BARS]
     bars = []
     for name, colour, kept in (("Kept", palette(0), True), ("Dropped", OTHER, False)):
-        own = [(at, r, count) for at, (r, count) in enumerate(ranked) if (r in step.kept) == kept]
-        if own:
-            hover = [f"{design.label(r)}\n{counted(count, 'edge')}" for _, r, count in own]
-            bars.append(Bars([bar[0] for bar in own], [bar[2] for bar in own], colour=colour, name=name, hover=hover))
+        chosen = [(at, r, count) for at, (r, count) in enumerate(ranked) if (r in step.kept) == kept]
+        if chosen:
+            hover = [f"{design.label(r)}\n{counted(count, 'edge')}" for _, r, count in chosen]
+            bars.append(
+                Bars([bar[0] for bar in chosen], [bar[2] for bar in chosen], colour=colour, name=name, hover=hover)
+            )
     cut = Rule(step.cut, colour=INK, name=f"{'Your cut' if step.overruled else 'Cut'}: {step.cut:,.4g} edges")
     lopsided = max(step.edges, default=0) > 20 * max(step.cut, 1)
     title = "Edges (square-root scale)" if lopsided else "Edges"

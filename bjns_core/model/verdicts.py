@@ -127,7 +127,8 @@ def _pattern(test: Evidence, pair: int, component: Component | None, design: Des
 
     strength = r * np.sign(r[np.abs(r).argmax()])
     ascending = np.sort(strength)
-    stronger = strength > ascending[np.diff(ascending).argmax()]
+    below_widest_gap = ascending[np.diff(ascending).argmax()]
+    stronger = strength > below_widest_gap
     having = np.array([bool(set(members) & set(component or ())) for members in test.members])
     if having.all() or not having[stronger].all() or leaning[~having].any():
         return f"stronger in {_joined(test, stronger)}", False

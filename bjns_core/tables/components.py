@@ -20,10 +20,11 @@ def component_table(result: Result) -> pd.DataFrame:
     """
     design, calls, trace, edges = result.design, result.calls, result.posterior.trace, result.edges
     count = len(design.components)
-    own, exact = component_positions(result, edges), edges["probability"].to_numpy()
-    sizes = np.bincount(own, minlength=count)
+    component, exact = component_positions(result, edges), edges["probability"].to_numpy()
+    sizes = np.bincount(component, minlength=count)
     # A sum of Bernoulli variables: mean Σ p, variance Σ p (1 − p).
-    mean, spread = np.bincount(own, exact, count), np.sqrt(np.bincount(own, np.abs(exact * (1 - exact)), count))
+    mean = np.bincount(component, exact, count)
+    spread = np.sqrt(np.bincount(component, np.abs(exact * (1 - exact)), count))
     table = pd.DataFrame(
         {
             "component": design.labels,
@@ -32,7 +33,7 @@ def component_table(result: Result) -> pd.DataFrame:
             "n_groups": [len(members) for members in design.components],
             "edges": sizes,
             "expected_false": np.bincount(calls.states - 1, 1 - calls.presence, count),
-            "likely": np.bincount(own[exact > 0.5], minlength=count),
+            "likely": np.bincount(component[exact > 0.5], minlength=count),
             "right_lower": np.maximum(mean - Z_95 * spread, 0).round().astype(int),
             "right_upper": np.minimum(mean + Z_95 * spread, sizes).round().astype(int),
             "edges_per_draw": trace.edges[:, trace.burn_in :].mean(axis=(0, 1)),
@@ -41,7 +42,7 @@ def component_table(result: Result) -> pd.DataFrame:
     if not result.evidence:
         return table
     kinds = {"confirmed": edges["confirmed"]} | {verdict: edges["verdict"] == verdict for verdict in VERDICTS}
-    return table.assign(**{name: np.bincount(own[chosen], minlength=count) for name, chosen in kinds.items()})
+    return table.assign(**{name: np.bincount(component[chosen], minlength=count) for name, chosen in kinds.items()})
 
 
 def component_positions(result: Result, edges: pd.DataFrame) -> np.ndarray:
@@ -83,8 +84,8 @@ def edge_count_table(result: Result, class_column: str | None) -> pd.DataFrame:
     pairs = class_pair_counts(result, class_column, edges)
     names = pd.Series([class_pair_name(*pair) for pair in pairs.index], dtype=str)
     names = names.where(~names.duplicated(), names + " (" + names.index.astype(str) + ")")
-    by_group = [class_pair_counts(result, class_column, own).sum(axis=1) for own in groups]
-    rows = [*(own.reindex(pairs.index, fill_value=0) for own in by_group), *pairs.to_numpy().T]
+    by_group = [class_pair_counts(result, class_column, network).sum(axis=1) for network in groups]
+    rows = [*(in_group.reindex(pairs.index, fill_value=0) for in_group in by_group), *pairs.to_numpy().T]
     counts = pd.DataFrame(np.array(rows, int), columns=names)
     if len(names) > 3:
         within = counts.loc[:, [first == second for first, second in pairs.index]].sum(axis=1).astype(int)

@@ -45,10 +45,13 @@ def refit_table(result: Result) -> pd.DataFrame:
     """One row per selected edge, the widest `range` between groups first, with each group's estimate and interval."""
     table, long = result.edges.filter(items=[*_PAIR, "component", "verdict", "pattern"]), refit(result)
     names = result.groups.names
-    own = {name: long.iloc[k :: len(names)].reset_index(drop=True) for k, name in enumerate(names)}
-    estimates = pd.DataFrame({name: rows["partial_correlation"] for name, rows in own.items()}, dtype=float)
-    columns = {"range": estimates.max(axis=1) - estimates.min(axis=1), "adjusted_for": own[names[0]]["adjusted_for"]}
-    for name, rows in own.items():
+    by_group = {name: long.iloc[k :: len(names)].reset_index(drop=True) for k, name in enumerate(names)}
+    estimates = pd.DataFrame({name: rows["partial_correlation"] for name, rows in by_group.items()}, dtype=float)
+    columns = {
+        "range": estimates.max(axis=1) - estimates.min(axis=1),
+        "adjusted_for": by_group[names[0]]["adjusted_for"],
+    }
+    for name, rows in by_group.items():
         columns |= {f"{part}[{name}]": rows[part].astype(float) for part in ("partial_correlation", "lower", "upper")}
     return table.join(pd.DataFrame(columns)).sort_values("range", ascending=False, kind="stable", ignore_index=True)
 

@@ -11,7 +11,7 @@ from bjns_core.tables.edges import not_measured
 _MOST_NAMED = 4
 
 PUBLISHED_WARNING = (
-    "This is the published model, which is here to reproduce the paper. Its probabilities are not calibrated: "
+    "This is the published model, which is the paper's algorithm. Its probabilities are not calibrated: "
     "far more edges are false than it expects, and most group-specific ones may be noise."
 )
 
@@ -59,7 +59,8 @@ def _so_many(count: int, singular: str, plural: str) -> str:
 def _tallied(labels: pd.Series, noun: str) -> str:
     """Such as "IBD only (12); male only (3)", the commonest first. A reversal is never folded into the rest."""
     counts = labels.value_counts(sort=False).sort_values(ascending=False, kind="stable")
-    named = (pd.RangeIndex(len(counts)) < _MOST_NAMED - (len(counts) > _MOST_NAMED)) | (counts.index == REVERSED)
+    room = _MOST_NAMED if len(counts) <= _MOST_NAMED else _MOST_NAMED - 1  # "others" takes the last place
+    named = (pd.RangeIndex(len(counts)) < room) | (counts.index == REVERSED)
     parts = [f"{label} ({count:,})" for label, count in counts[named].items()]
     if len(rest := counts[~named]):
         parts.append(f"{counted(len(rest), f'other {noun}')} ({rest.sum():,})")

@@ -17,11 +17,11 @@ def hub_table(result: Result, class_column: str | None, *, most: int = 10) -> pd
     """The leading hubs of every group and component: kind, network, rank, feature, class, degree, strength."""
     edges = result.edges
     networks = [("group", group, result.group_edges(group)) for group in result.groups.names]
-    networks += [("component", str(label), own) for label, own in edges.groupby("component", sort=False)]
+    networks += [("component", str(label), network) for label, network in edges.groupby("component", sort=False)]
     rows = [
         (kind, name, rank, *hub)
-        for kind, name, own in networks
-        for rank, hub in enumerate(hubs(own, result.features).head(most).itertuples(), start=1)
+        for kind, name, network in networks
+        for rank, hub in enumerate(hubs(network, result.features).head(most).itertuples(), start=1)
     ]
     table = pd.DataFrame(rows, columns=["kind", "network", "rank", "feature", "degree", "strength"])
     if class_column is not None:

@@ -57,10 +57,10 @@ def matrix_table(result: Result, matrix: Matrix, quantity: str) -> pd.DataFrame:
     if matrix.is_group:
         return result.partial_correlation(matrix.name)
     edges = result.edges
-    own = edges[edges["component"] == matrix.name]
-    first, second = result.groups.ends(own)
+    inside = edges[edges["component"] == matrix.name]
+    first, second = result.groups.ends(inside)
     values = np.zeros((len(result.features),) * 2)
-    values[first, second] = values[second, first] = own["partial_correlation"].fillna(0)
+    values[first, second] = values[second, first] = inside["partial_correlation"].fillna(0)
     return pd.DataFrame(values, result.features, result.features, copy=False)
 
 

@@ -40,6 +40,8 @@ def degree_and_strength(edges: pd.DataFrame, features: pd.Index) -> pd.DataFrame
 
 def edges_at(edges: pd.DataFrame, feature: str) -> pd.DataFrame:
     """The rows of an edge table that touch a feature, the strongest first, with the other end as `neighbour`."""
-    own = edges[(edges["feature_a"] == feature) | (edges["feature_b"] == feature)]
-    own = own.assign(neighbour=own["feature_a"].where(own["feature_a"] != feature, own["feature_b"]))
-    return own.sort_values("partial_correlation", key=abs, ascending=False, kind="stable")
+    touching = edges[(edges["feature_a"] == feature) | (edges["feature_b"] == feature)]
+    touching = touching.assign(
+        neighbour=touching["feature_a"].where(touching["feature_a"] != feature, touching["feature_b"])
+    )
+    return touching.sort_values("partial_correlation", key=abs, ascending=False, kind="stable")

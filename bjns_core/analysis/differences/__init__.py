@@ -44,11 +44,15 @@ def differences(
 
     Parameters
     ----------
+    result
+        What `fit` or `load` returns.
     contrasts
         Names of group columns, or pairs of group names. By default each group column, its labels permuted within
         the levels of the other; for a plain dictionary of tables, all the groups against each other.
     permutations
         No p-value can be below 1 / (permutations + 1), and no q-value below twice that.
+    seed
+        One seed gives one result.
     threads, executor
         Where the work runs. Neither changes the result.
     margin
@@ -66,9 +70,8 @@ def differences(
 
     Examples
     --------
-    ::
-
-        differences(result, contrasts=[("healthy", "ill")]).query("q_value <= 0.05")
+    >>> table = bjns.differences(result, contrasts=[result.groups.names[:2]], permutations=199)
+    >>> found = table.query("q_value <= 0.05")
     """
     result = with_margin(result, margin)
     tests = run_tests(
@@ -88,7 +91,26 @@ def with_differences(
     executor: Executor | None = None,
     margin: float | None = None,
 ) -> Result:
-    """As `differences`, but returns a result whose edges each have a verdict. Its tests are saved and exported too."""
+    """Run the tests of `differences` and keep them in the result, which gives each edge its verdict.
+
+    Parameters
+    ----------
+    result
+        What `fit` or `load` returns. It is not changed.
+    contrasts, permutations, seed, threads, executor, margin
+        As for `differences`. A contrast that was tested before is replaced, and the others stay.
+
+    Returns
+    -------
+    Result
+        Its `edges` have the columns verdict ("differs", "alike" or "undecided"), pattern, confirmed, q_value and
+        rests_on. The tests are saved and exported with it.
+
+    Examples
+    --------
+    >>> tested = bjns.with_differences(result, permutations=199)
+    >>> differing = tested.edges.query("verdict == 'differs'")[["feature_a", "feature_b", "pattern"]]
+    """
     result = with_margin(result, margin)
     tests = run_tests(
         result, contrasts=contrasts, permutations=permutations, seed=seed, threads=threads, executor=executor

@@ -100,10 +100,10 @@ def _by_group(scores: Floats, share_spent: Floats, samples: Samples) -> dict[tup
     stratum = np.unique(units.stratum, return_inverse=True)[1][units.of_sample]
     level = units.level[units.of_sample]
     cells = {}
-    for own_stratum, own_level in sorted(set(zip(stratum.tolist(), level.tolist(), strict=True))):
-        inside = (stratum == own_stratum) & (level == own_level)
-        spent = share_spent[:, own_level] * inside.sum()
-        cells[own_stratum, own_level] = Correlations.of(scores[:, :, inside], samples.subjects[inside], spent)
+    for in_stratum, at_level in sorted(set(zip(stratum.tolist(), level.tolist(), strict=True))):
+        inside = (stratum == in_stratum) & (level == at_level)
+        spent = share_spent[:, at_level] * inside.sum()
+        cells[in_stratum, at_level] = Correlations.of(scores[:, :, inside], samples.subjects[inside], spent)
     return cells
 
 

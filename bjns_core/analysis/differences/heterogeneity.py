@@ -50,13 +50,17 @@ class Splits:
 
         squares, p = scores.astype(float) ** 2, scores.shape[1]
         size = per_cell(np.ones(len(scores)))
-        products = (squares.sum(axis=1) ** 2 - (squares**2).sum(axis=1)) / (p * (p - 1))
-        tails = np.maximum(size * per_cell(products) / np.maximum(per_cell(squares.mean(axis=1)), 1e-9) ** 2, 0.5)
-        mates = per_cell(units.sizes[units.of_sample] - 1.0) / np.maximum(size, 1)
+        # var r grows with E[x_i² x_j²] / E[x²]² over pairs of features, which is 1 for independent normal scores.
+        cross_fourth = (squares.sum(axis=1) ** 2 - (squares**2).sum(axis=1)) / (p * (p - 1))
+        summed_squares = np.maximum(per_cell(squares.mean(axis=1)), 1e-9)
+        kurtosis = np.maximum(size * per_cell(cross_fourth) / summed_squares**2, 0.5)
+        other_repeats = per_cell(units.sizes[units.of_sample] - 1.0) / np.maximum(size, 1)  # of the average sample
         weight = _weights(size)
-        share = weight**2 / np.maximum(size - 3, 0.5)
-        variance = np.where(weight.any(axis=0), (share * tails).sum(axis=0), 1e12)  # an emptied level has no say
-        arrays = (np.maximum(size, 1), weight, variance, (share * mates).sum(axis=0))
+        fisher_variance = weight**2 / np.maximum(size - 3, 0.5)  # a cell's part of var z, by normal theory
+        variance = (fisher_variance * kurtosis).sum(axis=0)
+        variance = np.where(weight.any(axis=0), variance, 1e12)  # an emptied level has no say
+        clustering = (fisher_variance * other_repeats).sum(axis=0)
+        arrays = (np.maximum(size, 1), weight, variance, clustering)
         return cls(units, labels, *(array.astype(np.float32) for array in arrays))
 
 
@@ -129,7 +133,9 @@ class _UnitSums:
         add = sparse.csr_array((np.ones(n, np.float32), (units.of_sample, np.arange(n))))
         x, xx, xy = (add @ terms for terms in (columns, columns**2, columns[:, first] * columns[:, second]))
         counts = units.sizes
-        rho = ((x * x - xx).sum(axis=0) / max(int(counts @ (counts - 1)), 1)).clip(0, 1)
+        within_products = (x * x - xx).sum(axis=0)  # (Σx)² − Σx² sums the products of two samples of one unit
+        n_products = max(int(counts @ (counts - 1)), 1)
+        rho = (within_products / n_products).clip(0, 1)
         members = [np.flatnonzero(units.stratum == stratum) for stratum in np.unique(units.stratum)]
         return cls(tuple((m, x[m].T, xx[m].T, xy[m].T) for m in members), rho[first] * rho[second])
 
@@ -139,8 +145,10 @@ def _correlations(sums: _UnitSums, first: Positions, second: Positions, splits: 
     levels = np.arange(len(splits.variance), dtype=np.int8)[:, None]
     total = np.zeros((len(first), splits.variance[:, slab].size), np.float32)
     for stratum, (members, x, xx, xy) in enumerate(sums.strata):
-        inside = (splits.labels[slab, members].T[:, None] == levels).reshape(len(members), -1).astype(np.float32)
+        is_at_level = splits.labels[slab, members].T[:, None] == levels  # units × levels × splits
+        inside = is_at_level.reshape(len(members), -1).astype(np.float32)
         size, weight = splits.size[stratum, :, slab].ravel(), splits.weight[stratum, :, slab].ravel()
+        # weight · r = (Σxy − Σx Σy / n) · scale_x · scale_y, where scale = √(weight / centred sum of squares)
         centre = x @ inside / np.sqrt(size)
         scale = np.sqrt(weight / np.maximum(xx @ inside - centre**2, 1e-3 * size))
         centre *= scale

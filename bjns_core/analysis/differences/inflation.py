@@ -1,4 +1,4 @@
-"""The head start that the real labels have over permuted ones.
+"""How much standardising within groups inflates the real statistics against permuted ones.
 
 The data are standardised within the real groups, which the permuted ones are not. That adds a few per cent to the
 real statistics even where nothing differs: too little to matter for one pair, but enough to make a sum over
@@ -16,7 +16,8 @@ from bjns_core.analysis.units import Labels, Units
 from bjns_core.support.arrays import Floats, Singles
 from bjns_core.support.work import Monitor, run_all
 
-REHEARSALS = 12
+TRIAL_PERMUTATIONS = 12
+_LEAST_MEAN_Q = 1e-4  # a pair whose residuals are zero has Q = 0 in every split
 
 
 def inflation(
@@ -30,20 +31,26 @@ def inflation(
     span: tuple[float, float],
 ) -> dict[Family, float]:
     """By family, the factor by which standardising inflates Q. It is at least 1."""
-    labels = units.permute(REHEARSALS, rng)
-    rehearse = partial(_rehearse, values=values, skeleton=skeleton, units=units)
-    rehearsals = run_all(rehearse, labels, threads=threads, monitor=monitor, span=span)
-    factors = {}
-    for family, plain in _statistics(value_scores(values, units, units.level), skeleton, units, labels).items():
-        treated = np.hstack([rehearsal[family] for rehearsal in rehearsals])
-        # Each pair is put on its own scale, or the most variable pairs would decide.
-        scale = np.maximum((treated + plain).mean(axis=1, keepdims=True, dtype=float) / 2, 1e-4)
-        after, before = (treated / scale).sum(), (plain / scale).sum()
-        factors[family] = float(after / before) if after > before > 0 else 1.0
-    return factors
+    labels = units.permute(TRIAL_PERMUTATIONS, rng)
+    try_out = partial(_restandardised, values=values, skeleton=skeleton, units=units)
+    trials = run_all(try_out, labels, threads=threads, monitor=monitor, span=span)
+    standardised_in_real_groups = value_scores(values, units, units.level)
+    as_tested = _statistics(standardised_in_real_groups, skeleton, units, labels)
+    return {family: _gain(plain, np.hstack([trial[family] for trial in trials])) for family, plain in as_tested.items()}
 
 
-def _rehearse(labels: Labels, *, values: Floats, skeleton: Skeleton, units: Units) -> dict[Family, Singles]:
+def _gain(plain: Singles, restandardised: Singles) -> float:
+    """The ratio of the summed Q, from two arrays of pairs × splits."""
+    # Each pair is divided by its mean Q under both treatments, or the most variable pairs would decide.
+    mean_q = (restandardised + plain).mean(axis=1, keepdims=True, dtype=float) / 2
+    scale = np.maximum(mean_q, _LEAST_MEAN_Q)
+    before = (plain / scale).sum()
+    after = (restandardised / scale).sum()
+    return float(after / before) if after > before > 0 else 1.0
+
+
+def _restandardised(labels: Labels, *, values: Floats, skeleton: Skeleton, units: Units) -> dict[Family, Singles]:
+    """Q for one permutation, with the values standardised within its groups as if they were the real ones."""
     return _statistics(value_scores(values, units, labels), skeleton, units, labels[None])
 
 

@@ -118,7 +118,9 @@ def _correlation(totals: Floats) -> Floats:
     """Pearson's r from its sums; 0 where nothing varies."""
     n, a, b, aa, bb, ab = totals
     variances = (n * aa - a * a) * (n * bb - b * b)
-    return ((n * ab - a * b) / np.sqrt(np.where(variances > 1e-12, variances, np.inf))).clip(-0.999999, 0.999999)
+    covariance = n * ab - a * b
+    spreads = np.sqrt(np.where(variances > 1e-12, variances, np.inf))
+    return (covariance / spreads).clip(-0.999999, 0.999999)
 
 
 def _standard_score(r: Floats, n_samples: Floats) -> Floats:

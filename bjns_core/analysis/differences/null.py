@@ -82,7 +82,8 @@ def differing_share(nulls: Sequence[PooledNull]) -> tuple[float, float, float]:
         return 0.0, 0.0, 1.0
     usual = quiet[1:].mean()
     estimate, error = 1 - quiet[0] / usual, quiet[1:].std() / usual
-    share, lower, upper = np.clip([estimate, estimate - 1.96 * error, max(estimate, 0) + 1.96 * error], 0, 1)
+    reach = 1.96 * error
+    share, lower, upper = np.clip([estimate, estimate - reach, max(estimate, 0) + reach], 0, 1)
     return float(share), float(lower), float(upper)
 
 

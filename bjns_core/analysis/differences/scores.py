@@ -92,9 +92,9 @@ class Scoreboard:
         pairs, self._pairs = pd.concat(self._pairs), []
         return pairs.sort_values(["first", "second"], ignore_index=True)
 
-    def recount_quiet(self, family: np.ndarray, own_scores: np.ndarray) -> None:
-        """Edges beside a true difference look lively too. So the count of the second look stands, if it is higher."""
-        quiet = own_scores < usual_score(0.5, self.n_levels)
+    def recount_quiet(self, family: np.ndarray, second_scores: np.ndarray) -> None:
+        """Edges beside a true difference score high too. So the count of the second look stands, if it is higher."""
+        quiet = second_scores < usual_score(0.5, self.n_levels)
         for key, null in self.nulls.items():
             null.quiet[0] = max(null.quiet[0], np.count_nonzero(quiet[family == key]))
 
@@ -102,8 +102,8 @@ class Scoreboard:
         """No pair's q-value is below its own p-value, or below `least_q`."""
         scores, expected_false = pairs["score"].to_numpy(), np.empty(len(pairs))
         for family, null in self.nulls.items():
-            own = pairs["family"].to_numpy() == family
-            expected_false[own] = null.expected_false(scores[own]) / self._share(family)
+            in_family = pairs["family"].to_numpy() == family
+            expected_false[in_family] = null.expected_false(scores[in_family]) / self._share(family)
         return np.maximum(q_values(expected_false), pairs["p_value"].to_numpy()).clip(least_q)
 
     def _share(self, family: Family) -> float:
@@ -118,8 +118,9 @@ class Scoreboard:
             return None
         largest = self.nulls[family].largest[1:]  # the real split may hold true differences
         n_splits = len(largest) + 1
-        needed = float(np.quantile(largest, 1 - FINDING_LEVEL * self._share(family))) ** 2
-        needed *= (n_splits - 1) / max(n_splits - needed, 1e-9)  # a real difference widens its own pair's spread
+        critical_square = float(np.quantile(largest, 1 - FINDING_LEVEL * self._share(family))) ** 2
+        widening = (n_splits - 1) / max(n_splits - critical_square, 1e-9)  # a real difference widens its pair's spread
+        critical_z = np.sqrt(critical_square * widening * (self.n_levels - 1))
         error = pairs["error"][pairs["family"] == family].median()
-        size = float(np.tanh(error * (np.sqrt(needed * (self.n_levels - 1)) + ndtri(_POWER))))
+        size = float(np.tanh(error * (critical_z + ndtri(_POWER))))
         return size if size < 0.99 else None

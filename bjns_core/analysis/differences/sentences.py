@@ -3,7 +3,7 @@
 import numpy as np
 
 from bjns_core.analysis.differences.families import FURTHEST_SCORE, STRONG
-from bjns_core.analysis.differences.inflation import REHEARSALS
+from bjns_core.analysis.differences.inflation import TRIAL_PERMUTATIONS
 from bjns_core.analysis.shuffle import shuffled_counts
 from bjns_core.model.findings import FINDING_LEVEL, DifferenceTest
 from bjns_core.model.verdicts import ALIKE, DIFFERS
@@ -17,7 +17,8 @@ _METHOD = (
     f"doubtful, and the residuals were replaced by normal scores winsorised at ±{FURTHEST_SCORE:g}. The statistic was "
     "the difference in Fisher's z (Cochran's Q for more than two levels), scaled by each pair's permutation spread. "
     "The observed statistic was first divided by the inflation that standardising within groups causes, as measured "
-    f"on {REHEARSALS} permutations. Pairs were regressed again within each level and kept the lower of their two "
+    f"on {TRIAL_PERMUTATIONS} permutations. "
+    "Pairs were regressed again within each level and kept the lower of their two "
     "statistics, with an allowance for selected edges of twice the noise that this adds. q-values came from the pooled "
     "null by a weighted Benjamini–Hochberg procedure with Storey's estimate of the share of true nulls among edges, "
     f"in which that network's edges above and below {STRONG:g} and all other pairs were weighted 2:2:1. They were "
@@ -40,7 +41,7 @@ _VERSION_1_METHOD = (
 
 def describe_test(result: Result, test: DifferenceTest) -> list[str]:
     """Plain sentences: what was found, then what was tested and what could have been seen."""
-    sentences = [_hopeless(test)]
+    sentences = [_out_of_reach(test)]
     if test.can_find:
         sentences = [_found(result, test), describe_total(result, test), _sums(test), _reach(test)]
     limits = f"{counted(test.permutations, 'permutation')}; the smallest possible p-value is {test.smallest_p:.2g}."
@@ -55,7 +56,8 @@ def describe_total(result: Result, test: DifferenceTest) -> str:
     if not rows["pooled_edge"].any():
         return ""
     named = rows["q_value"] <= FINDING_LEVEL
-    counts = np.array(test.evidence.differing_share) * rows["pooled_edge"].sum() + (named & ~rows["pooled_edge"]).sum()
+    among_pooled = np.array(test.evidence.differing_share) * rows["pooled_edge"].sum()
+    counts = among_pooled + (named & ~rows["pooled_edge"]).sum()
     estimate, lower, upper = (_rounded(count) for count in np.maximum(counts, named.sum()))
     return f"Estimated to differ in all, named or not: {estimate:,} (95% range {lower:,} to {upper:,})."
 
@@ -111,7 +113,7 @@ def _rounded(count: float) -> int:
     return round(count) if count < 100 else int(round(count, -1))
 
 
-def _hopeless(test: DifferenceTest) -> str:
+def _out_of_reach(test: DifferenceTest) -> str:
     if 2 / (test.permutations + 1) > FINDING_LEVEL:
         cause = "there are too few permutations. Run at least 999"
     else:
