@@ -15,8 +15,7 @@ if TYPE_CHECKING:
     from bjns_core.model.study import Study
     from bjns_core.preparation import Recipe, prepare
     from bjns_core.reading import read_study
-    from bjns_core.result import Result
-    from bjns_core.storage import load
+    from bjns_core.result import Result, load
 
 # Imported on first use, so that `bjns --help` does not wait for pandas and Numba.
 _HOMES = {
@@ -28,7 +27,7 @@ _HOMES = {
     "Study": "model.study",
     "differences": "analysis.differences",
     "fit": "fitting",
-    "load": "storage",
+    "load": "result",
     "prepare": "preparation",
     "read_study": "reading",
     "run_longer": "fitting",

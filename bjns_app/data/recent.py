@@ -13,6 +13,7 @@ from bjns_app.state.failures import messages
 from bjns_app.state.workspace import Workspace
 from bjns_core import storage
 from bjns_core.errors import InputError
+from bjns_core.result import load
 from bjns_core.support.files import reason
 from bjns_core.support.text import counted, markdown
 
@@ -73,7 +74,7 @@ def _describe(path: Path) -> str:
 
 def _open(workspace: Workspace, source: Path | BinaryIO, fallback_name: str) -> None:
     with st.spinner("Opening"):
-        result, name = storage.load(source), storage.summary(source).name or fallback_name
+        result, name = load(source), storage.summary(source).name or fallback_name
         workspace.save()
         workspace.open(result, name=name, saved_at=source if isinstance(source, Path) else None)
     go_to("components")

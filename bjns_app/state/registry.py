@@ -78,10 +78,11 @@ def _recovered(workspace_id: str) -> Workspace | None:
     if path is None:
         return None
     from bjns_core import storage
+    from bjns_core.result import load
 
     workspace = Workspace(id=workspace_id)
     try:
-        workspace.open(storage.load(path), name=storage.summary(path).name, saved_at=path)
+        workspace.open(load(path), name=storage.summary(path).name, saved_at=path)
     except InputError:
         return None  # the list of recent analyses says what is wrong with it
     return workspace

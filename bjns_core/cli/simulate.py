@@ -57,9 +57,9 @@ def simulate(
     """Simulate a study, fit it and score the fit; or, with --detect, see how many samples an edge needs."""
     from bjns_core.export.folder import add_to_folder
     from bjns_core.model.settings import Settings
+    from bjns_core.result import load
     from bjns_core.simulation.experiment import DEFAULT_FEATURES, DEFAULT_SIZE, experiment_like, paper_experiment
     from bjns_core.simulation.power import Question
-    from bjns_core.storage import load
 
     asked = _given({"strength": strength, "planted": planted, "replicates": replicates})
     if detect is None:

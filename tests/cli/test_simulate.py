@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from bjns_core.reading import read_study
-from bjns_core.storage import load
+from bjns_core.result import load
 from tests.processes import exit_status
 
 

@@ -19,6 +19,7 @@ from playwright.sync_api import expect, sync_playwright
 from bjns_app.state.autosave import new_path
 from bjns_app.state.workspace import Workspace
 from bjns_core import storage
+from bjns_core.result import load
 from tests.processes import PATIENCE_SECONDS, free_port, wait_until
 
 APP = ("app", "--no-browser", "--port")
@@ -230,7 +231,7 @@ def main():
     parser.add_argument("--out", type=Path, required=True)
     parser.add_argument("--dark", action="store_true")
     options = parser.parse_args()
-    result = options.result and storage.load(options.result)
+    result = options.result and load(options.result)
     with session(dark=options.dark) as app:
         for name in options.pages:
             app.open(name, result)
