@@ -117,7 +117,7 @@ def _choose_methods(recipe: Recipe) -> Recipe:
             "Automatic judges for each gap whether its value was too low to detect or lost at random.",
         )
     with places[2]:
-        transform = _one_of("Transform", TRANSFORMS, recipe.transform, "Rank-normal also tames outliers.")
+        transform = _one_of("Transform", TRANSFORMS, recipe.transform, "Rank-normal also limits the pull of outliers.")
     return replace(recipe, normalisation=normalisation, imputation=imputation, transform=transform)
 
 

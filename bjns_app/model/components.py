@@ -73,10 +73,10 @@ def restore_components(result: Result) -> None:
         return
     presets = [auto_preset(groups), *(name for name in _offered(groups) if name != SCREEN)]
     preset = min(presets, key=lambda name: len(set(preset_components(groups, name)) ^ set(fitted)))
-    own = preset_components(groups, preset)
+    of_preset = preset_components(groups, preset)
     choose(_key(groups, "preset"), preset)
-    choose(_key(groups, preset, "added"), tuple(r for r in fitted if r not in own))
-    for component in own:
+    choose(_key(groups, preset, "added"), tuple(r for r in fitted if r not in of_preset))
+    for component in of_preset:
         choose(_key(groups, preset, *component), component in fitted)
 
 

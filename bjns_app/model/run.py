@@ -65,7 +65,7 @@ def run_panel(workspace: Workspace, groups: Groups, choice: ModelChoice) -> None
     with st.container(border=True):
         if choice.settings.model == "published":
             st.warning(
-                "The published model is here to reproduce the paper. Many of its group-specific edges are noise: "
+                "The published model is the paper's algorithm. Many of its group-specific edges are noise: "
                 "it finds nearly as many when the group labels are shuffled. For findings, use the calibrated model."
             )
         with messages(), st.container(horizontal=True, vertical_alignment="center"):

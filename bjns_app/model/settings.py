@@ -37,7 +37,7 @@ def settings_controls(n_features: int) -> None:
             "Model",
             list(_MODELS),
             format_func=_MODELS.__getitem__,
-            captions=["Probabilities that can be believed.", "The paper's Algorithm 1, to reproduce it."],
+            captions=["Probabilities that can be believed.", "The paper's Algorithm 1."],
             horizontal=True,
             key=_kept("model", defaults),
         )

@@ -31,7 +31,7 @@ class Contrast:
     def members(self) -> tuple[tuple[int, ...], ...]:
         """Per level, the positions of its groups."""
         levels = range(len(self.levels))
-        return tuple(tuple(k for k, own, _ in self.cells if own == level) for level in levels)
+        return tuple(tuple(k for k, group_level, _ in self.cells if group_level == level) for level in levels)
 
 
 def make_contrasts(groups: Groups, requests: Iterable[Request] | None = None) -> tuple[Contrast, ...]:
@@ -39,7 +39,8 @@ def make_contrasts(groups: Groups, requests: Iterable[Request] | None = None) ->
     if len(groups.names) < 2:
         raise InputError(f"There is only the group '{groups.names[0]}'. Differences need at least two.")
     if requests is None:
-        testable = [c for factor in groups.factors if (c := _of_factor(groups, factor)).cells]
+        by_column = [_of_factor(groups, factor) for factor in groups.factors]
+        testable = [contrast for contrast in by_column if contrast.cells]
         return tuple(testable) or (between_all_groups(groups),)
     chosen = [_resolve(groups, request) for request in ([requests] if isinstance(requests, str) else requests)]
     if not chosen:

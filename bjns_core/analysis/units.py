@@ -67,7 +67,8 @@ class Units:
             sizes = np.minimum(self.sizes, most)
             chance = np.array([(splits == level) @ sizes for level in levels])
             gap = np.abs(np.bincount(self.level, sizes) - chance.mean(axis=1))
-            if (gap <= np.maximum(_UNEVEN_SHARE * chance.mean(axis=1), _UNEVEN_SPREADS * chance.std(axis=1))).all():
+            tolerated = np.maximum(_UNEVEN_SHARE * chance.mean(axis=1), _UNEVEN_SPREADS * chance.std(axis=1))
+            if (gap <= tolerated).all():
                 break
         used = pd.Series(self.of_sample).groupby(self.of_sample).cumcount().to_numpy() < most
         return replace(self, used=used, of_sample=self.of_sample[used])
@@ -77,8 +78,8 @@ class Units:
         cells = (self.stratum * len(np.unique(self.level)) + labels)[self.of_sample]
         scaled = np.empty_like(values, order="F")  # the regressions pick columns
         for cell in np.unique(cells):
-            own = values[cells == cell]
-            scaled[cells == cell] = (own - own.mean(axis=0)) / np.maximum(own.std(axis=0), 1e-6)
+            in_cell = values[cells == cell]
+            scaled[cells == cell] = (in_cell - in_cell.mean(axis=0)) / np.maximum(in_cell.std(axis=0), 1e-6)
         return scaled
 
     def permute(self, count: int, rng: np.random.Generator) -> Labels:
@@ -99,7 +100,9 @@ class Units:
     def count_unchanged(self, splits: Labels) -> int:
         """How many of the splits divide the units as the real labels do, under whatever names."""
         examples = np.unique(self.level, return_index=True)[1]
-        return int((splits == splits[:, examples][:, self.level]).all(axis=1).sum())
+        # Such a split gives every unit the label that it gives to the first unit of the same real level.
+        renamed = splits[:, examples][:, self.level]
+        return int((splits == renamed).all(axis=1).sum())
 
     def describe(self, contrast: Contrast) -> str:
         """How `permute` treats this design, in words."""
@@ -120,6 +123,7 @@ class Units:
 
     def _exchangeable(self) -> list[list[Positions]]:
         classes = defaultdict(list)
-        for units in np.split(np.arange(len(self.subject)), np.flatnonzero(np.diff(self.subject)) + 1):
+        subject_starts = np.flatnonzero(np.diff(self.subject)) + 1  # the units are sorted by subject
+        for units in np.split(np.arange(len(self.subject)), subject_starts):
             classes[len(set(self.level[units])), frozenset(self.stratum[units])].append(units)
         return list(classes.values())

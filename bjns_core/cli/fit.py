@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 DesignName = Annotated[
     str, typer.Option("--design", metavar="auto|factorial|shared-unique|full|screen", help="The components to allow.")
 ]
-Model = Annotated[str, typer.Option(metavar="calibrated|published", help="'published' is for reproducing the paper.")]
+Model = Annotated[str, typer.Option(metavar="calibrated|published", help="'published' is the paper's algorithm.")]
 Chains = Annotated[int | None, typer.Option(metavar="N", help="The number of chains.")]
 BurnIn = Annotated[int | None, typer.Option(metavar="N", help="The sweeps that each chain discards.")]
 Draws = Annotated[int | None, typer.Option(metavar="N", help="The sweeps that each chain keeps.")]

@@ -30,7 +30,9 @@ class Design:
     @cached_property
     def membership(self) -> NDArray[np.bool_]:
         """States × groups: whether a pair in that state is an edge of that group."""
-        return np.array([[k in members for k in range(len(self.groups))] for members in ((), *self.components)])
+        no_edge: Component = ()
+        states = (no_edge, *self.components)
+        return np.array([[k in members for k in range(len(self.groups))] for members in states])
 
     @cached_property
     def labels(self) -> tuple[str, ...]:
@@ -69,10 +71,11 @@ class Design:
     def equations(self) -> tuple[str, ...]:
         """Per group, Ω^k = Σ_{r∋k} Ψ^r written out."""
         terms = sorted(self.components, key=len)
-        return tuple(
-            f"{self.symbol((k,), 'Ω')} = {' + '.join(self.symbol(r) for r in terms if k in r) or 'diagonal only'}"
-            for k in range(len(self.groups))
-        )
+        equations = []
+        for k in range(len(self.groups)):
+            total = " + ".join(self.symbol(component) for component in terms if k in component)
+            equations.append(f"{self.symbol((k,), 'Ω')} = {total or 'diagonal only'}")
+        return tuple(equations)
 
     def index(self, component: str | Iterable[str]) -> int:
         """The position of a component, given its label, its symbol or the names of its groups."""
@@ -125,17 +128,20 @@ def auto_preset(groups: Groups) -> str:
 def preset_components(groups: Groups, preset: str) -> tuple[Component, ...]:
     """A preset's components, the widest first."""
     everyone = tuple(range(len(groups.names)))
+    singles = [(k,) for k in everyone]
     match auto_preset(groups) if preset == "auto" else preset:
         case "full":
-            between = [r for size in everyone[:1:-1] for r in combinations(everyone, size)]
+            sizes = range(len(everyone) - 1, 1, -1)  # from all groups but one down to pairs
+            between = [subset for size in sizes for subset in combinations(everyone, size)]
         case "factorial":
-            between = [factor.having(level) for factor in groups.factors for level in factor.levels]
+            levels = [factor.having(level) for factor in groups.factors for level in factor.levels]
+            between = [members for members in levels if len(members) > 1]
         case "shared-unique":
             between = []
         case _:
             raise InputError(f"There is no design '{preset}'. Choose from {quoted((*PRESETS, 'screen'))}.")
-    # With an empty cell a level can equal a single group; that component is kept once.
-    return tuple(dict.fromkeys([everyone, *(r for r in between if len(r) > 1), *((k,) for k in everyone)]))
+    # A level is listed once for each of its groups, and two levels may hold the same groups.
+    return tuple(dict.fromkeys([everyone, *between, *singles]))
 
 
 def _positions(groups: tuple[str, ...], component: str | Iterable[str]) -> Component:

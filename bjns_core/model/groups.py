@@ -20,7 +20,7 @@ class Factor:
 
     def having(self, level: str) -> tuple[int, ...]:
         """The positions of the groups at this level."""
-        return tuple(k for k, own in enumerate(self.levels) if own == level)
+        return tuple(k for k, group_level in enumerate(self.levels) if group_level == level)
 
 
 @dataclass(frozen=True, eq=False)

@@ -35,7 +35,7 @@ _LISTS_OF_NAMES = (
 class Recipe:
     """How to prepare a study. All values are plain, so `Recipe(**json.loads(...))` restores `asdict` of one.
 
-    Attributes
+    Parameters
     ----------
     groups
         One or two columns of sample metadata. Each combination of their levels is a group.
@@ -50,6 +50,8 @@ class Recipe:
         groups follow the order of the rules. Levels without a rule come after, in alphabetical order.
     keep_qc
         Keep the samples that look like QCs and blanks.
+    drop_samples, drop_features
+        The ids of samples to leave out, and the names of features to set aside.
     logged, logged_tables
         Whether the values are on a log scale already. None: judge each table of the study from its values. Or name
         the tables that are logged, and the others are not.
@@ -61,6 +63,23 @@ class Recipe:
         A feature is set aside if more than this share of any group is missing.
     class_column, classes, top
         The feature filter: keep these classes of an annotation, then this many of the most variable features.
+    normalisation
+        How the samples' dilution is evened out: "none", "median", "total", "pqn" or "clr".
+    imputation
+        How gaps are filled: "auto", "half-minimum" or "neighbours".
+    transform
+        "log", which leaves logged values as they are; "none"; or "rank", for normal scores.
+
+    Returns
+    -------
+    Recipe
+        What `prepare` takes. It never changes: `dataclasses.replace` makes one with other choices.
+
+    Examples
+    --------
+    >>> recipe = bjns.Recipe(("diagnosis", "sex"), subject="participant", top=20)
+    >>> bjns.prepare(study, recipe).values.shape[1]
+    20
     """
 
     groups: tuple[str, ...]

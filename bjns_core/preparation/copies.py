@@ -35,7 +35,8 @@ def near_copies(scores: Floats) -> Positions | None:
     for reference in references:
         by_chance = _expected_so_close(logs, neighbours, reference, scores.shape[1])
         by_chance[squares[:, : reference - 1] > _NEAR * usual] = np.inf
-        by_chance[np.abs(neighbours[:, : reference - 1] - np.arange(n)[:, None]) == 1] *= max(_IN_A_ROW, 4 / n)
+        consecutive = np.abs(neighbours[:, : reference - 1] - np.arange(n)[:, None]) == 1
+        by_chance[consecutive] *= max(_IN_A_ROW, 4 / n)
         if _beyond_chance(by_chance.min(axis=1)):
             samples, ranks = np.nonzero(by_chance < _LINKED)
             links = coo_array((np.ones(len(samples)), (samples, neighbours[samples, ranks])), shape=(n, n))
@@ -46,10 +47,11 @@ def near_copies(scores: Floats) -> Positions | None:
 def _beyond_chance(closest: Floats) -> bool:
     """Chance alone puts the nearest neighbour of n · x samples where x are expected, and does so in pairs."""
     n = len(closest)
-    return any(
-        (closest < expected).sum() >= max(_FEWEST, share * n, n * expected + 5 * np.sqrt(2 * n * expected))
-        for share, expected in _EVIDENCE
-    )
+    for share, expected in _EVIDENCE:
+        most_by_chance = n * expected + 5 * np.sqrt(2 * n * expected)  # five standard deviations above the mean
+        if (closest < expected).sum() >= max(_FEWEST, share * n, most_by_chance):
+            return True
+    return False
 
 
 def _expected_so_close(logs: Floats, neighbours: Positions, reference: int, p: int) -> Floats:
@@ -71,7 +73,8 @@ def _nearest(scores: Floats, count: int) -> tuple[Positions, Floats, float]:
         distances = lengths[rows, None] + lengths - 2 * scores[rows] @ scores.T
         distances[np.arange(len(rows)), rows] = np.inf
         nearest = np.argpartition(distances, count - 1, axis=1)[:, :count]
-        nearest = np.take_along_axis(nearest, np.take_along_axis(distances, nearest, 1).argsort(axis=1), 1)
+        by_distance = np.take_along_axis(distances, nearest, 1).argsort(axis=1)
+        nearest = np.take_along_axis(nearest, by_distance, 1)
         neighbours.append(nearest)
         squares.append(np.take_along_axis(distances, nearest, 1))
     return np.vstack(neighbours), np.vstack(squares), 2 * float(np.median(lengths))

@@ -92,7 +92,8 @@ def measurements_of(study: Study, recipe: Recipe, grouping: Grouping) -> Measure
     for name, columns in sources.items():
         if recipe.logged is None and not recipe.logged_tables:
             by_name = columns[study.values.columns[columns].argsort()]
-            logged[columns] = looks_logged(table[np.ix_(rows, by_name[:: 1 + len(columns) // _FEATURES_JUDGED])])
+            judged = by_name[:: 1 + len(columns) // _FEATURES_JUDGED]
+            logged[columns] = looks_logged(table[np.ix_(rows, judged)])
         else:
             logged[columns] = bool(recipe.logged) or name in recipe.logged_tables
     zero_as_missing = ~logged if recipe.zero_as_missing is None else np.full_like(logged, recipe.zero_as_missing)

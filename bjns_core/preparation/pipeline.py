@@ -30,14 +30,31 @@ from bjns_core.support.text import counted
 def prepare(study: Study, recipe: Recipe) -> Prepared:
     """Split a study into groups and make its values ready to fit. The study itself is not changed.
 
+    Parameters
+    ----------
+    study
+        What `read_study` returned.
+    recipe
+        The group columns, and the choice for each step.
+
     Returns
     -------
-    The groups, with what each step did, what was set aside and why, and warnings to read before a run.
+    Prepared
+        What `fit` takes: the standardised `groups`, with the `steps` that made them, the features `set_aside`, the
+        samples `left_out`, and the `warnings` to read before a run.
+
+    Raises
+    ------
+    InputError
+        If the recipe names what the study lacks, or leaves too few samples or features.
 
     Examples
     --------
-    >>> prepared = prepare(study, Recipe(("diagnosis", "sex"), subject="participant"))
-    >>> result = fit(prepared, "auto")
+    >>> prepared = bjns.prepare(study, bjns.Recipe(("diagnosis",), subject="participant"))
+    >>> len(prepared.groups.names)
+    2
+    >>> prepared.steps[0].title
+    'Samples'
     """
     if not isinstance(study, Study) or not isinstance(recipe, Recipe):
         raise InputError("Give what `read_study` returns and a `Recipe`, as in prepare(study, Recipe('diagnosis')).")
@@ -49,7 +66,7 @@ def prepare(study: Study, recipe: Recipe) -> Prepared:
     adjustment = adjustment_for(covariates, grouping)
 
     measurements = measurements_of(study, recipe, grouping)
-    if recipe.imputation == "auto" if recipe.filled_as_missing is None else recipe.filled_as_missing:
+    if _counts_constants_as_gaps(recipe):
         measurements = replace(measurements, constants=find_constants(measurements))
     filtered = filter_features(study, recipe, grouping, measurements)
     logged = measurements.logged[filtered.kept]
@@ -89,6 +106,13 @@ def prepare(study: Study, recipe: Recipe) -> Prepared:
     return replace(prepared, warnings=cautions(examined))
 
 
+def _counts_constants_as_gaps(recipe: Recipe) -> bool:
+    """By default only under the automatic imputation: the others would put a constant back."""
+    if recipe.filled_as_missing is None:
+        return recipe.imputation == "auto"
+    return recipe.filled_as_missing
+
+
 def _normalised_and_filled(
     recipe: Recipe, measurements: Measurements, filtered: Filtered, adjustment: Adjustment
 ) -> tuple[Floats, list[Step]]:
@@ -117,8 +141,8 @@ def _has_no_spread(values: Floats, grouping: Grouping) -> np.ndarray:
 def _standardised(table: pd.DataFrame, study: Study, grouping: Grouping, subjects: pd.Series | None) -> Groups:
     rows = dict(zip(grouping.names, grouping.rows, strict=True))
     return make_groups(
-        {name: table.iloc[own] for name, own in rows.items()},
-        subjects=None if subjects is None else {name: subjects.iloc[own] for name, own in rows.items()},
+        {name: table.iloc[members] for name, members in rows.items()},
+        subjects=None if subjects is None else {name: subjects.iloc[members] for name, members in rows.items()},
         factors=grouping.factors,
         features=study.features,
     )

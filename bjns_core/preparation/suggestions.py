@@ -63,7 +63,8 @@ def _merit_as_groups(column: str, labels: pd.Series) -> float:
         by_name = 0.0
     else:
         by_name = 4 if named & _OUTCOME else 3 if named & _DESIGN else 2
-    return 0.5 + 4 * fitted + by_name - 1.5 * bool(named & _PERSONAL) - 0.3 * numeric
+    likelier_covariate = 1.5 * bool(named & _PERSONAL) + 0.3 * numeric
+    return 0.5 + 4 * fitted + by_name - likelier_covariate
 
 
 def _is_covariate(column: str, labels: pd.Series) -> bool:

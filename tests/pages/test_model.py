@@ -41,7 +41,7 @@ def test_a_reopened_design_and_its_settings_are_shown(app):
     result = bjns.fit(prepared, [names[:3]], model="published", burn_in=20, draws=30, seed=5)
     page = app.open("model", result)
     expect(page.get_by_label("Equations")).to_contain_text("Ω³ = Ψ¹²³")
-    expect(page.get_by_text("The published model is here to reproduce the paper")).to_be_visible()
+    expect(page.get_by_text("The published model is the paper's algorithm")).to_be_visible()
     expect(page.get_by_label("Draws", exact=True)).to_have_value("30")
     tick(page, "(Ψ¹²³)")
     expect(page.get_by_text("There are no components. Choose at least one.")).to_be_visible()

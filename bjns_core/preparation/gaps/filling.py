@@ -34,9 +34,9 @@ def fill_gaps(logs: Floats, adjustment: Adjustment) -> Filled:
     order = np.argsort(np.nanmean(np.abs(scores + 0.5), axis=0).round(9), kind="stable")
     too_low, rng = 0.0, np.random.default_rng(0)
     for block in feature_blocks(_centred(scores[:, order], adjustment.grouping)):
-        own = order[block]
-        if np.isnan(measured := scores[:, own]).any():
-            scores[:, own], count = _fill(measured, adjustment, rng)
+        features = order[block]
+        if np.isnan(measured := scores[:, features]).any():
+            scores[:, features], count = _fill(measured, adjustment, rng)
             too_low += count
     return Filled(centre + unit * scores, too_low)
 

@@ -68,9 +68,10 @@ def predict_together(
         covariance = np.linalg.inv(precision)
         step = np.einsum("sab,sb->sa", covariance, pull - gradient)
         variance = np.einsum("saa->sa", covariance)
-        without_own = 1 / (1 / variance - added)
-        mean[batch] = current[batch] + scale[batch] * without_own * (step / variance - pull)
-        spread[batch] = np.sqrt(unit * without_own)
+        # A gap's prediction must not hold its own factor, so that is divided out: the cavity distribution.
+        cavity_variance = 1 / (1 / variance - added)
+        mean[batch] = current[batch] + scale[batch] * cavity_variance * (step / variance - pull)
+        spread[batch] = np.sqrt(unit * cavity_variance)
         root = np.linalg.cholesky(covariance) / np.sqrt(variance)[:, :, None]
         correlated[:, batch] = np.einsum("sab,nsb->nsa", root, noise[:, batch])
     return Prediction(mean, spread, correlated)

@@ -66,7 +66,8 @@ def group_samples(study: Study, recipe: Recipe) -> Grouping:
     for column in recipe.groups:
         order = dict.fromkeys(filter(None, level_names(study.samples, recipe, column).values()))
         labels[column] = pd.Categorical(labels[column], categories=list(order))
-    labels = labels.iloc[np.lexsort([labels[column].cat.codes for column in reversed(recipe.groups)])]
+    sort_keys = [labels[column].cat.codes for column in reversed(recipe.groups)]  # the last key counts most
+    labels = labels.iloc[np.lexsort(sort_keys)]
     cells = labels.drop_duplicates()
     factors = tuple(Factor(column, tuple(cells[column])) for column in recipe.groups)
     starts = np.flatnonzero(~labels.duplicated())

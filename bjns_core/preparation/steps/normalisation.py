@@ -34,24 +34,24 @@ def normalise(
     measurements = replace(measurements, known=(filtered.kept, values))
     values, logged = values.copy(), measurements.logged[filtered.kept]
     tables = [np.isin(filtered.kept, columns) for columns in measurements.sources.values()]
-    for columns, own in zip(measurements.sources.values(), tables, strict=True):
-        if not own.any():
+    for columns, in_table in zip(measurements.sources.values(), tables, strict=True):
+        if not in_table.any():
             continue
         sizes = _sizes(method, measurements, _reference_features(measurements, columns, filtered.usable), ids)
-        if logged[own].all():
-            values[:, own] -= (sizes - np.median(sizes))[:, None]
+        if logged[in_table].all():
+            values[:, in_table] -= (sizes - np.median(sizes))[:, None]
         else:
-            values[:, own] /= (sizes / np.median(sizes))[:, None]
+            values[:, in_table] /= (sizes / np.median(sizes))[:, None]
     summary = f"{'Shifted' if logged.all() else 'Scaled'} each of {counted(len(ids), 'sample')} by its {_BY[method]}"
     summary += " (centred log-ratios)" if method == "clr" else ""
-    summary += ", table by table." if sum(own.any() for own in tables) > 1 else "."
+    summary += ", table by table." if sum(in_table.any() for in_table in tables) > 1 else "."
     return values, Step("Sample normalisation", len(ids), summary)
 
 
 def _reference_features(measurements: Measurements, table: Positions, usable: Positions) -> Positions:
-    own = np.intersect1d(table, usable)
+    usable_in_table = np.intersect1d(table, usable)
     same_scale = measurements.logged[usable] == measurements.logged[table[0]]
-    return own if len(own) >= _FEWEST_FEATURES else usable[same_scale]
+    return usable_in_table if len(usable_in_table) >= _FEWEST_FEATURES else usable[same_scale]
 
 
 def _sizes(method: str, measurements: Measurements, features: Positions, ids: pd.Index) -> Floats:

@@ -27,8 +27,9 @@ def subjects_of(samples: pd.DataFrame, recipe: Recipe, ids: pd.Index) -> pd.Seri
         subjects = stated(relabelled(samples, recipe, recipe.subject).loc[ids])
     else:
         return None
-    own = ids.to_series().astype("string")
-    return subjects.fillna(own if recipe.subject_from_ids else "sample " + own)
+    sample_ids = ids.to_series().astype("string")
+    # The prefix keeps a sample's id from matching a subject's in the column.
+    return subjects.fillna(sample_ids if recipe.subject_from_ids else "sample " + sample_ids)
 
 
 def subjects_from_values(table: pd.DataFrame, grouping: Grouping) -> pd.Series:

@@ -38,10 +38,13 @@ def _explained_by_groups(covariate: Covariate, grouping: Grouping) -> float:
     n, k = len(columns), len(grouping.names)
     share = 1 - within.sum() / columns.var(axis=0).sum()
     free = max(1, columns.shape[1] - 1)
-    if fdtrc(free * (k - 1), free * (n - k), share / (1 - share) * (n - k) / (k - 1)) > 0.001:
+    f_ratio = share / (1 - share) * (n - k) / (k - 1)
+    if fdtrc(free * (k - 1), free * (n - k), f_ratio) > 0.001:
         return 0.0
     # Many batches, each within one group, leave most of their own variance unexplained: Cramér's V² sees that.
-    cramer = ((1 - within / columns.var(axis=0)) * (1 - columns.mean(axis=0))).sum() / min(free, k - 1)
+    explained_by_level = 1 - within / columns.var(axis=0)
+    phi_squared = (explained_by_level * (1 - columns.mean(axis=0))).sum()
+    cramer = phi_squared / min(free, k - 1)
     return float(share if covariate.numeric else min(cramer, 1))
 
 

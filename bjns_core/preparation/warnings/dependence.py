@@ -17,11 +17,11 @@ def near_duplicates(standardised: Floats, preferred: Positions) -> dict[int, int
     """Each feature that repeats a more preferred one that is itself kept, with that one."""
     alike = np.abs(standardised.T @ standardised) > NEAR_DUPLICATE * len(standardised)
     np.fill_diagonal(alike, False)
-    twins: dict[int, int] = {}
+    original_of: dict[int, int] = {}
     for j in preferred[alike.sum(axis=0)[preferred] > 0]:
-        if j not in twins:
-            twins = {int(twin): int(j) for twin in np.flatnonzero(alike[j])} | twins
-    return twins
+        if j not in original_of:
+            original_of = {int(duplicate): int(j) for duplicate in np.flatnonzero(alike[j])} | original_of
+    return original_of
 
 
 def constant_total(totals: Floats) -> float | None:
@@ -53,8 +53,10 @@ def _by_elimination(scores: Floats) -> dict[int, Positions]:
         return {}
     free, targets = np.flatnonzero(~spanned), np.flatnonzero(spanned)
     basis, triangle = np.linalg.qr(scores[:, free])
-    weights = solve_triangular(triangle, (basis.T @ scores[:, targets]) * (free[:, None] < targets))
-    return {int(j): free[np.abs(own) > _ROUNDING / 10] for j, own in zip(targets, weights.T, strict=True)}
+    earlier = free[:, None] < targets
+    weights = solve_triangular(triangle, (basis.T @ scores[:, targets]) * earlier)
+    contributes = np.abs(weights.T) > _ROUNDING / 10
+    return {int(j): free[parts] for j, parts in zip(targets, contributes, strict=True)}
 
 
 def _by_pursuit(scores: Floats) -> dict[int, Positions]:

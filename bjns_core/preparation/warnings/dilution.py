@@ -34,7 +34,7 @@ def dilution_cautions(examined: Examined) -> Iterator[Caution]:
     if closed := [name for name, cause in causes.items() if cause]:
         message = f"{causes[closed[0]]} When one rises the others must fall, which gives false edges."
         yield Caution("closure", _of_tables(examined, closed) + message, _OFFER, remedy)
-    correlations = {name: common_correlation(examined, own) for name, own in examined.tables.items()}
+    correlations = {name: common_correlation(examined, features) for name, features in examined.tables.items()}
     if diluted := [name for name, typical in correlations.items() if typical and name not in closed]:
         yield Caution(
             "dilution",
@@ -70,7 +70,7 @@ def _closure(examined: Examined, table: str) -> str | None:
     if measurements.logged[columns[0]]:
         return None
     totals = np.concatenate(
-        [np.nansum(measurements.as_read(columns, own), axis=1) for own in measurements.sample_blocks()]
+        [np.nansum(measurements.as_read(columns, samples), axis=1) for samples in measurements.sample_blocks()]
     )
     if recipe.normalisation == "none" and (total := constant_total(totals)):
         return f"Every sample's values add up to {total:,.4g}, so they are shares of a whole."

@@ -46,8 +46,10 @@ def independent_features(unit: Floats, freedom: float) -> float:
     """What correlated features of length 1 count as: p / (1 + (p − 1) · mean r²), less the r² of chance."""
     some = unit[:, :: 1 + unit.shape[1] // _FEATURES_JUDGED]
     p, judged = unit.shape[1], some.shape[1]
-    between = (((some.T @ some) ** 2).sum() - judged) / max(judged * (judged - 1), 1)
-    return float(p / (1 + (p - 1) * max(between - 1 / freedom, 0)))
+    off_diagonal = ((some.T @ some) ** 2).sum() - judged
+    mean_square = off_diagonal / max(judged * (judged - 1), 1)
+    beyond_chance = max(mean_square - 1 / freedom, 0)
+    return float(p / (1 + (p - 1) * beyond_chance))
 
 
 class Residuals:

@@ -40,8 +40,8 @@ class Examined:
     @cached_property
     def tables(self) -> dict[str, Positions]:
         """Where each table's features are among the kept ones."""
-        places = {name: np.flatnonzero(np.isin(self.columns, own)) for name, own in self.measurements.sources.items()}
-        return {name: own for name, own in places.items() if len(own)}
+        kept = {name: np.isin(self.columns, columns) for name, columns in self.measurements.sources.items()}
+        return {name: np.flatnonzero(in_table) for name, in_table in kept.items() if in_table.any()}
 
     @cached_property
     def measured(self) -> Floats:
@@ -96,9 +96,9 @@ def robust_scores(values: Floats, grouping: Grouping) -> Floats:
     """Deviations from the group's median, over its spread, or over that of all groups if that is larger."""
     values = values / np.abs(values).max(axis=0).clip(1e-300)  # so that no unit can overflow the squares
     deviations = [values[rows] - np.median(values[rows], axis=0) for rows in grouping.rows]
-    spreads = np.array([robust_spread(own) for own in deviations])
+    spreads = np.array([robust_spread(in_group) for in_group in deviations])
     pooled = np.average(spreads, axis=0, weights=grouping.sizes)
-    return np.vstack([own / np.maximum(spread, pooled) for own, spread in zip(deviations, spreads, strict=True)])
+    return np.vstack(deviations) / np.maximum(spreads, pooled)[grouping.codes]
 
 
 def winsorised_scores(robust: Floats, adjustment: Adjustment) -> Floats:

@@ -27,9 +27,9 @@ def feature_cautions(examined: Examined) -> Iterator[Caution]:
     prepared = examined.prepared
     names = prepared.values.columns
     gaps = np.isnan(examined.measured).sum(axis=0)
-    twins = near_duplicates(examined.standardised, np.argsort(gaps, kind="stable"))
-    yield from _duplicates(prepared.recipe, names, twins)
-    yield from _derived(examined, np.setdiff1d(np.arange(len(names)), list(twins)))
+    original_of = near_duplicates(examined.standardised, np.argsort(gaps, kind="stable"))
+    yield from _duplicates(prepared.recipe, names, original_of)
+    yield from _derived(examined, np.setdiff1d(np.arange(len(names)), list(original_of)))
     yield from _mostly_tied(examined)
     yield from _not_features(examined)
 
@@ -42,15 +42,15 @@ def _and_more(count: int) -> str:
     return f", and {counted(count - 1, 'other feature')}" if count > 1 else ""
 
 
-def _duplicates(recipe: Recipe, names: pd.Index, twins: dict[int, int]) -> Iterator[Caution]:
-    if twins:
-        twin = min(twins)
+def _duplicates(recipe: Recipe, names: pd.Index, original_of: dict[int, int]) -> Iterator[Caution]:
+    if original_of:
+        first = min(original_of)
         yield Caution(
             "duplicates",
-            f"Near-duplicates (|r| > {NEAR_DUPLICATE}): '{names[twin]}' beside '{names[twins[twin]]}'"
-            f"{_and_more(len(twins))}. Twins split their edges between them, or hide them.",
+            f"Near-duplicates (|r| > {NEAR_DUPLICATE}): '{names[first]}' beside '{names[original_of[first]]}'"
+            f"{_and_more(len(original_of))}. Duplicates split their edges between them, or hide them.",
             "Keep one of each",
-            _without(recipe, names[sorted(twins)]),
+            _without(recipe, names[sorted(original_of)]),
         )
 
 

@@ -32,9 +32,8 @@ def _by_group(examined: Examined, marked: np.ndarray) -> tuple[float, str]:
     shares = np.array([marked[rows].mean() for rows in examined.grouping.rows])
     most, least = np.argsort(-shares, kind="stable")[[0, -1]]
     names = examined.grouping.names
-    return np.ptp(
-        shares
-    ), f"{shares[most]:.1%} of the values of '{names[most]}' and {shares[least]:.1%} of '{names[least]}'"
+    in_words = f"{shares[most]:.1%} of the values of '{names[most]}' and {shares[least]:.1%} of '{names[least]}'"
+    return np.ptp(shares), in_words
 
 
 def _zeros_among_logs(examined: Examined) -> Iterator[Caution]:

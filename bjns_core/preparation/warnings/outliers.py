@@ -88,13 +88,14 @@ def _beyond_chance(examined: Examined, tests: int) -> float:
 
 def _without_dilution(examined: Examined) -> tuple[Floats, Floats]:
     """The standardised and the robust scores. Where dilution is reported, a dilute sample is no outlier as well."""
-    diluted = [own for own in examined.tables.values() if common_correlation(examined, own)]
+    diluted = [features for features in examined.tables.values() if common_correlation(examined, features)]
     if not diluted:
         return examined.standardised, examined.robust
     scores = examined.standardised.copy()
-    for own in diluted:
-        size = np.median(scores[:, own], axis=1, keepdims=True)
-        scores[:, own] -= size * (size.T @ scores[:, own]) / (size**2).sum()
+    for features in diluted:
+        size = np.median(scores[:, features], axis=1, keepdims=True)
+        slopes = size.T @ scores[:, features] / (size**2).sum()
+        scores[:, features] -= size * slopes
     scores /= np.maximum(scores.std(axis=0), 1e-9)
     return scores, robust_scores(scores, examined.grouping)
 
@@ -105,7 +106,8 @@ def _far_from_group(examined: Examined, scores: Floats) -> Mask:
     independent = independent_features(winsorised_scores(scores, examined.adjustment), freedom)
     # With few independent features, normal samples vary more than that: their squared distance is
     # about χ², with a somewhat longer tail.
-    times = max(2, np.sqrt(chdtri(independent, _CHANCE / 10 / len(scores)) / chdtri(independent, 0.5)))
+    rare_square, median_square = chdtri(independent, [_CHANCE / 10 / len(scores), 0.5])
+    times = max(2, np.sqrt(rare_square / median_square))
     found = []
     for rows in examined.grouping.rows:
         distance = np.sqrt(((scores[rows] - np.median(scores[rows], axis=0)) ** 2).mean(axis=1))
@@ -128,7 +130,8 @@ def _extreme_values(examined: Examined, robust: Floats) -> Mask:
         scores = -np.sign(robust[sample, features]) * ndtri(np.maximum(tails, 1e-300))
         covariance = others[:, features].T @ others[:, features] / len(others) + _RIDGE * np.eye(len(features))
         mahalanobis = scores @ np.linalg.solve(covariance, scores)
-        several[sample] = chdtrc(len(features), mahalanobis) * n * comb(p, len(features)) < _CHANCE
+        tests = n * comb(p, len(features))  # Bonferroni: any sample might have been extreme in any such set
+        several[sample] = chdtrc(len(features), mahalanobis) * tests < _CHANCE
     return extreme & several[:, None]
 
 
@@ -149,8 +152,8 @@ def _other_groups(examined: Examined) -> np.ndarray:
         if len(markers) < 2:
             continue
         first, second = (values[grouping.rows[k], markers] @ (gaps / spread)[markers] for k in pair)
-        for own, other, crossed in zip(pair, pair[::-1], _crossed(first, second, far), strict=True):
-            resembled[grouping.rows[own]][crossed] = other
+        for labelled, other, crossed in zip(pair, pair[::-1], _crossed(first, second, far), strict=True):
+            resembled[grouping.rows[labelled]][crossed] = other
     return resembled
 
 
@@ -162,11 +165,11 @@ def _crossed(first: Floats, second: Floats, far: float) -> list[Mask]:
     deviations = [scores - np.median(scores) for scores in (first, second)]
     pooled = robust_spread(np.concatenate(deviations))
     found = []
-    for own, other, deviation in zip((first, second), (second, first), deviations, strict=True):
-        from_own = np.abs(deviation) / max(pooled, robust_spread(deviation))
-        crossed = (from_own > far) & (np.abs(own - np.median(other)) < _AT_HOME * pooled)
-        between = (from_own > _AT_HOME) & ~crossed
-        few = crossed.sum() <= 1 + np.sqrt(len(own))
-        apart = between.sum() <= 1 + crossed.sum() / 2 + _STRAYS * len(own)
+    for scores, other, deviation in zip((first, second), (second, first), deviations, strict=True):
+        from_centre = np.abs(deviation) / max(pooled, robust_spread(deviation))
+        crossed = (from_centre > far) & (np.abs(scores - np.median(other)) < _AT_HOME * pooled)
+        between = (from_centre > _AT_HOME) & ~crossed
+        few = crossed.sum() <= 1 + np.sqrt(len(scores))
+        apart = between.sum() <= 1 + crossed.sum() / 2 + _STRAYS * len(scores)
         found.append(crossed & few & apart)
     return found
