@@ -81,16 +81,17 @@ def show_details(prepared: Prepared) -> None:
                 about = "These are not in the model. Their edges are unknown, not absent."
                 _show_list(view, prepared.set_aside, about, "No feature was set aside.")
             case "Samples left out":
-                _show_list(view, prepared.left_out, "These are in no group.", "No sample was left out.")
+                _show_list(view, prepared.left_out, "These are not in the model.", "No sample was left out.")
 
 
 def _choose_colour(prepared: Prepared) -> str | None:
     options: list[str | int] = [_BY_GROUP, *prepared.study.samples.columns]
+    by_group = "(nothing)" if prepared.groups.ungrouped else "(the groups)"
     st.space("stretch")
     chosen = st.selectbox(
         "Colour by",
         options,
-        format_func=lambda option: "(the groups)" if option == _BY_GROUP else option,
+        format_func=lambda option: by_group if option == _BY_GROUP else option,
         key=keep("data_colour", _BY_GROUP, options=options),
         width=260,
     )

@@ -38,7 +38,7 @@ def start_of(workspace: Workspace, study: Study) -> Start:
         recipe = known.recipe
     else:
         forget("data.")
-        recipe = prepared.recipe if prepared else Recipe(suggestions.groups[:1] or ("",), subject=suggestions.subject)
+        recipe = prepared.recipe if prepared else Recipe(suggestions.groups[:1], subject=suggestions.subject)
     truth = None if prepared is None or workspace.truth is None else (workspace.truth, prepared.groups)
     workspace.scratch[_KEY] = start = Start(study, suggestions, recipe, truth)
     return start

@@ -25,6 +25,10 @@ _PRESETS = {
         "Afterwards you see each cut, and can overrule it.",
     ),
 }
+_MORE_FACTORS = (
+    "By the columns",
+    "An edge is shared by all, in one level of a group column, in a combination of levels, or in one group.",
+)
 _MOST_ROWS_UNSCROLLED = 16
 _MOST_NAMED_COLUMNS = 4
 _MOST_TERMS = 16
@@ -39,16 +43,20 @@ def chosen_components(groups: Groups) -> tuple[Component, ...] | str:
 
 
 def component_controls(groups: Groups) -> None:
+    if groups.ungrouped:
+        st.markdown(f"**One network** is fitted to all {counted(groups.sizes[0], 'sample')}.")
+        st.caption("To see which edges groups share and which they do not, choose a column on the Data page.")
+        return
     offered = _offered(groups)
     preset = st.segmented_control(
         "Which groups may share an edge?",
         offered,
-        format_func=lambda name: _PRESETS[name][0],
+        format_func=lambda name: _described(groups, name)[0],
         required=True,
         key=keep(_key(groups, "preset"), auto_preset(groups), options=offered),
     )
     assert preset is not None  # it is required
-    st.caption(_PRESETS[preset][1])
+    st.caption(_described(groups, preset)[1])
     if not isinstance(ticked := chosen_components(groups), str):
         listed = _listed(groups, preset)
         _dot_matrix(groups, preset, Design(groups.names, groups.factors, listed))
@@ -80,13 +88,18 @@ def restore_components(result: Result) -> None:
         choose(_key(groups, preset, *component), component in fitted)
 
 
+def _described(groups: Groups, preset: str) -> tuple[str, str]:
+    """A preset's name and its meaning."""
+    return _MORE_FACTORS if preset == "factorial" and len(groups.factors) > 2 else _PRESETS[preset]
+
+
 def _listed(groups: Groups, preset: str) -> tuple[Component, ...]:
     return (*preset_components(groups, preset), *chosen(_key(groups, preset, "added"), ()))
 
 
 def _offered(groups: Groups) -> list[str]:
     count = len(groups.names)
-    fits = {"factorial": len(groups.factors) == 2, "full": 2**count - 1 <= MAX_COMPONENTS, SCREEN: count > 2}
+    fits = {"factorial": len(groups.factors) > 1, "full": 2**count - 1 <= MAX_COMPONENTS, SCREEN: count > 2}
     return [name for name in _PRESETS if fits.get(name, True)]
 
 

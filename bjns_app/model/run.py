@@ -165,7 +165,7 @@ def _start(
         return result
 
     def go_on_to_verdicts(result: Result) -> None:
-        if not result.evidence:
+        if not result.evidence and not result.groups.ungrouped:
             start_tests(workspace, seed=result.settings.seed)
 
     if testing := workspace.jobs.get(VERDICTS_JOB):  # the run would have to wait for verdicts that it replaces
@@ -186,6 +186,8 @@ def _warn_if_overtaken(workspace: Workspace, groups: Groups, choice: ModelChoice
 
 
 def _size(groups: Groups, design: Design | str) -> str:
+    if groups.ungrouped:
+        return f"**{counted(len(groups.features), 'feature')}, one network**"
     parts = "screened" if isinstance(design, str) else counted(len(design.components), "component")
     return f"**{counted(len(groups.features), 'feature')}, {len(groups.names)} groups, {parts}**"
 

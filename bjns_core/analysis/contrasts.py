@@ -10,6 +10,11 @@ from bjns_core.limits import MAX_GROUPS
 from bjns_core.model.design import level_name
 from bjns_core.model.groups import Factor, Groups
 
+NOTHING_TO_COMPARE = (
+    "All samples were fitted as one network, so there are no groups to compare. "
+    "For differences, choose a group column and fit again."
+)
+
 Request = str | Sequence[str]
 """The name of a group column, or the names of two groups."""
 
@@ -36,8 +41,8 @@ class Contrast:
 
 def make_contrasts(groups: Groups, requests: Iterable[Request] | None = None) -> tuple[Contrast, ...]:
     """The contrasts asked for; by default one for each group column that can be tested."""
-    if len(groups.names) < 2:
-        raise InputError(f"There is only the group '{groups.names[0]}'. Differences need at least two.")
+    if groups.ungrouped:
+        raise InputError(NOTHING_TO_COMPARE)
     if requests is None:
         by_column = [_of_factor(groups, factor) for factor in groups.factors]
         testable = [contrast for contrast in by_column if contrast.cells]

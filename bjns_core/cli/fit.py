@@ -11,6 +11,7 @@ from bjns_core.cli import reading_options as reading
 from bjns_core.cli.common import Out, Scheduler, Seed, note, run_with_progress, wait_for_run
 from bjns_core.cli.differences import Permutations
 from bjns_core.cli.export import ColourBy, Dpi, Margin, Rule, RuleLevel, Width, write_export
+from bjns_core.errors import InputError
 
 if TYPE_CHECKING:
     from bjns_core.preparation import Prepared
@@ -46,7 +47,7 @@ def fit(
     decimal: reading.Decimal = None,
     encoding: reading.Encoding = None,
     missing: reading.Missing = None,
-    facts: reading.Facts = None,
+    as_metadata: reading.AsMetadata = None,
     measurements: reading.Measurements = None,
     merge_labels: reading.MergeLabels = False,
     stack: reading.Stack = False,
@@ -120,7 +121,7 @@ def fit(
         decimal=decimal,
         encoding=encoding,
         missing=missing,
-        facts=facts,
+        as_metadata=as_metadata,
         measurements=measurements,
         merge_labels=merge_labels,
         stack=stack,
@@ -152,6 +153,10 @@ def fit(
         transform=transform,
     )
     prepared = prepare(study, recipe)
+    if shuffles and prepared.groups.ungrouped:
+        raise InputError(
+            "--shuffles deals out the group labels anew, and there are none. Add --group, or leave it out."
+        )
     components = design if design == "screen" else make_design(prepared.groups, design)
     options = ExportOptions(class_column=colour_by, width_mm=width, dpi=dpi).resolved(prepared.groups)
     check_folder(out)
@@ -159,7 +164,7 @@ def fit(
     with connect(scheduler) as executor:
         fitted = wait_for_run(start(prepared, components, settings=settings, executor=executor))
         result = replace(fitted, selection=selection, margin=margin)
-        if differences:
+        if differences and not prepared.groups.ungrouped:
             test = partial(run_tests, result, permutations=permutations, seed=seed, threads=threads, executor=executor)
             result = with_tests(result, run_with_progress("Testing", lambda monitor: test(monitor=monitor)))
         if shuffles:
@@ -176,8 +181,10 @@ def _say_what_was_prepared(prepared: "Prepared") -> None:
     groups = prepared.groups
     sizes = "; ".join(f"{name} (n = {size:,})" for name, size in zip(groups.names, groups.sizes, strict=True))
     steps = [f"  {step.title}: {step.summary}" for step in prepared.steps]
+    if not groups.ungrouped:
+        steps.append(f"  Groups: {sizes}")
     read = [*describe(prepared.study), *prepared.study.source.notes]
-    typer.echo(printable("\n".join([*read, "", "Preparation", *steps, f"  Groups: {sizes}", ""])))
+    typer.echo(printable("\n".join([*read, "", "Preparation", *steps, ""])))
     preparing.say_warnings(prepared)
 
 

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from bjns_core.preparation import Prepared, Recipe
 
 Group = Annotated[
-    list[str] | None, Option(metavar="COLUMN", help="The column whose levels are compared. Give it twice for two.")
+    list[str] | None,
+    Option(metavar="COLUMN", help="A column whose levels are compared. Repeatable. Without it: one network."),
 ]
 Subject = Annotated[str | None, Option(metavar="COLUMN", help="The column that says whose sample each is.")]
 SubjectFromIds = Annotated[bool, Option("--subject-from-ids", help="Read subjects from ids such as P01_V2.")]
@@ -100,15 +101,10 @@ def make_recipe(
 ) -> Recipe:
     """The recipe that these options describe."""
     from bjns_core.preparation import Recipe
-    from bjns_core.preparation.suggestions import suggest
 
-    if not group:
-        likely = suggest(study).groups
-        hint = f"Likely columns: {quoted(likely)}." if likely else "`bjns inspect` lists the columns."
-        raise InputError(f"Say which column holds the groups, with --group COLUMN. {hint}")
     dropped = [(*_level_rule(study.samples, text)[:2], None) for text in drop_level or ()]
     return Recipe(
-        tuple(group),
+        tuple(group or ()),
         subject=subject,
         subject_from_ids=subject_from_ids,
         covariates=tuple(dict.fromkeys([*(covariate or ()), *(categorical or ()), *(curved or ())])),
@@ -139,6 +135,8 @@ def say_warnings(prepared: Prepared) -> None:
     from bjns_core.preparation.warnings.options import remedy_in_words
     from bjns_core.support.text import counted, printable
 
+    if not prepared.recipe.groups:
+        note(printable(_about_one_network(prepared.study)))
     first, folded = first_and_folded(prepared.warnings)
     for caution in first:
         remedy = remedy_in_words(caution, prepared.recipe)
@@ -146,6 +144,19 @@ def say_warnings(prepared: Prepared) -> None:
     if folded:
         kinds = ", ".join(dict.fromkeys(caution.kind for caution in folded))
         note(f"The report has {counted(len(folded), 'more warning')}: {kinds}.")
+
+
+def _about_one_network(study: Study) -> str:
+    from bjns_core.preparation.suggestions import suggest
+
+    if study.samples.columns.empty:
+        way = "give a sample sheet with --samples FILE, and name its column with --group COLUMN."
+    else:
+        likely = suggest(study).groups
+        way = "add --group COLUMN. " + (
+            f"Likely columns: {quoted(likely)}." if likely else "`bjns inspect` lists them."
+        )
+    return f"All samples make one network. To compare groups, {way}"
 
 
 def _level_rule(samples: pd.DataFrame, text: str) -> LevelRule:

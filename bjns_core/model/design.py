@@ -53,15 +53,22 @@ class Design:
     def label(self, component: Component) -> str:
         """Any subset of the groups in plain words, such as "IBD only"."""
         if len(component) == len(self.groups):
-            return "Shared by all"
-        if len(component) > 1:
-            for factor in self.factors:
-                level = factor.levels[component[0]]
-                if factor.having(level) == component:
-                    return f"{level_name(factor, level, self.factors)} only"
+            return "Shared by all" if len(self.groups) > 1 else self.groups[0]
+        if len(component) > 1 and (levels := self._defining_levels(component)):
+            return f"{', '.join(levels)} only"
         if len(component) == len(self.groups) - 1 > 2:
             return f"All but {next(name for k, name in enumerate(self.groups) if k not in component)}"
         return f"{' + '.join(self.names(component))} only"
+
+    def _defining_levels(self, component: Component) -> list[str]:
+        """The fewest levels that exactly these groups have in common. Empty if no levels single them out."""
+        first = component[0]
+        common = [factor for factor in self.factors if set(component) <= set(factor.having(factor.levels[first]))]
+        for count in range(1, len(common) + 1):
+            for factors in combinations(common, count):
+                if _alike_in(factors, first) == component:
+                    return [level_name(factor, factor.levels[first], self.factors) for factor in factors]
+        return []
 
     def symbol(self, component: Component, letter: str = "Ψ") -> str:
         """The paper's symbol, such as Ψ¹². With `letter="Ω"` it names a group's matrix."""
@@ -120,7 +127,7 @@ def make_design(groups: Groups, components: str | Iterable[Iterable[str]] | None
 
 def auto_preset(groups: Groups) -> str:
     """The preset that "auto" stands for."""
-    if len(groups.factors) == 2:
+    if len(groups.factors) > 1:
         return "factorial"
     return "full" if len(groups.names) <= 4 else "shared-unique"
 
@@ -134,14 +141,23 @@ def preset_components(groups: Groups, preset: str) -> tuple[Component, ...]:
             sizes = range(len(everyone) - 1, 1, -1)  # from all groups but one down to pairs
             between = [subset for size in sizes for subset in combinations(everyone, size)]
         case "factorial":
-            levels = [factor.having(level) for factor in groups.factors for level in factor.levels]
-            between = [members for members in levels if len(members) > 1]
+            # Each level of a column; with three columns also each pair of levels, such as the ill women on any diet.
+            counts = range(1, len(groups.factors) + 1)
+            crossed = [factors for count in counts for factors in combinations(groups.factors, count)]
+            cells = [_alike_in(factors, k) for factors in crossed for k in everyone]
+            between = [members for members in cells if len(members) > 1]
         case "shared-unique":
             between = []
         case _:
             raise InputError(f"There is no design '{preset}'. Choose from {quoted((*PRESETS, 'screen'))}.")
     # A level is listed once for each of its groups, and two levels may hold the same groups.
     return tuple(dict.fromkeys([everyone, *between, *singles]))
+
+
+def _alike_in(factors: Sequence[Factor], group: int) -> Component:
+    """The groups that have this group's level in each of these columns."""
+    at_each_level = [set(factor.having(factor.levels[group])) for factor in factors]
+    return tuple(sorted(set.intersection(*at_each_level)))
 
 
 def _positions(groups: tuple[str, ...], component: str | Iterable[str]) -> Component:

@@ -10,6 +10,9 @@ from pandas.api.types import is_list_like
 from bjns_core.errors import InputError, quoted
 from bjns_core.limits import MAX_FEATURES_FIT, MAX_GROUPS, MIN_GROUP_SIZE
 
+ALL_SAMPLES = "All samples"
+"""The name of the one group of a study that has no group column."""
+
 
 @dataclass(frozen=True)
 class Factor:
@@ -36,7 +39,7 @@ class Groups:
     subjects
         Per group, each sample's subject. One id in two groups is one subject. None: all samples are independent.
     factors
-        The one or two group columns that the groups came from.
+        The group columns that the groups came from; without any, one named "group".
     """
 
     names: tuple[str, ...]
@@ -48,6 +51,11 @@ class Groups:
     @property
     def sizes(self) -> tuple[int, ...]:
         return tuple(len(table) for table in self.values)
+
+    @property
+    def ungrouped(self) -> bool:
+        """Whether all samples make one network, so that nothing can be compared."""
+        return len(self.names) == 1
 
     def subject_names(self) -> tuple[tuple[str, ...], ...]:
         """Per group, each sample's subject; without subjects, the sample's own id."""
@@ -97,7 +105,7 @@ def make_groups(
     factors: Sequence[Factor] = (),
     features: pd.DataFrame | None = None,
 ) -> Groups:
-    """Check prepared tables, align them by column name and standardise each. One group is allowed here."""
+    """Check prepared tables, align them by column name and standardise each."""
     names = tuple(map(str, tables))
     if not names:
         raise InputError("There are no groups. Give one table for each group, by name.")

@@ -38,7 +38,8 @@ class Recipe:
     Parameters
     ----------
     groups
-        One or two columns of sample metadata. Each combination of their levels is a group.
+        Columns of sample metadata. Each combination of their levels is a group. With `()`, all samples make one
+        network.
     subject, subject_from_ids, subject_from_values
         The column that says whose sample each is; or read that from ids such as `P01_V1` and `P01_V2`; or count
         samples that are near-copies of each other as one subject.
@@ -114,8 +115,6 @@ class Recipe:
         self._check_steps()
 
     def _check_columns(self) -> None:
-        if not 1 <= len(self.groups) <= 2:
-            raise InputError(f"Choose one or two group columns, not {len(self.groups)}.")
         roles = [*self.groups, *self.covariates, *filter(None, [self.subject])]
         if twice := [column for column in dict.fromkeys(roles) if roles.count(column) > 1]:
             raise InputError(f"{quoted(twice)} is chosen twice. Use it once: as a group, the subject or a covariate.")

@@ -10,7 +10,7 @@ from bjns_core.model.recipe import Recipe
 from bjns_core.model.study import Study
 from bjns_core.preparation.scale import looks_logged
 from bjns_core.preparation.steps.grouping import Grouping
-from bjns_core.reading.source_tables import TABLE_FACT
+from bjns_core.reading.source_tables import SOURCE_TABLE
 from bjns_core.support.arrays import Floats, Mask, Positions
 
 _BLOCK_CELLS = 2_000_000
@@ -102,7 +102,7 @@ def measurements_of(study: Study, recipe: Recipe, grouping: Grouping) -> Measure
 
 def source_tables(study: Study) -> dict[str, Positions]:
     """The positions of each table's features, by its name."""
-    if TABLE_FACT not in study.features:
+    if SOURCE_TABLE not in study.features:
         return {"": np.arange(study.values.shape[1])}
-    origins = study.features[TABLE_FACT].reindex(study.values.columns).fillna("")
+    origins = study.features[SOURCE_TABLE].reindex(study.values.columns).fillna("")
     return {str(name): np.flatnonzero(origins == name) for name in origins.unique()}

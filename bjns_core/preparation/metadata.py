@@ -9,6 +9,8 @@ import pandas as pd
 
 from bjns_core.errors import InputError, quoted
 
+OUTCOME_WORDS = {"diagnosis", "disease", "status", "group", "groups", "class", "label", "condition", "treatment"}
+DESIGN_WORDS = {"factor", "phenotype", "genotype", "diet", "case", "tissue", "variable"}
 _NO_VALUE = r"(?i)na|n/a|#n/a|nan|null|none|unknown|missing|not (?:available|applicable|collected)|[-.?]"
 
 

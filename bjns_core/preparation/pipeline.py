@@ -78,7 +78,8 @@ def prepare(study: Study, recipe: Recipe) -> Prepared:
     varying = ~_has_no_spread(values, grouping)
     flattened = table.columns[~varying]
     table = table.drop(columns=flattened)
-    reasons = filtered.reasons.mask(study.values.columns.isin(flattened), "Constant in a group once prepared").dropna()
+    why_flat = f"Constant{grouping.if_grouped(' in a group')} once prepared"
+    reasons = filtered.reasons.mask(study.values.columns.isin(flattened), why_flat).dropna()
     if recipe.subject_from_values:
         subjects = subjects_from_values(table, grouping)
     prepared = Prepared(
@@ -96,7 +97,7 @@ def prepare(study: Study, recipe: Recipe) -> Prepared:
             transformed,
             adjusted,
             *([_copies_step(subjects)] if recipe.subject_from_values and subjects is not None else []),
-            _standardising_step(table.shape[1], len(flattened)),
+            _standardising_step(grouping, table.shape[1], len(flattened)),
         ),
         set_aside=pd.DataFrame({"feature": reasons.index, "reason": reasons.to_numpy()}, dtype=str),
         left_out=grouping.left_out,
@@ -150,7 +151,8 @@ def _standardised(table: pd.DataFrame, study: Study, grouping: Grouping, subject
 
 def _samples_step(grouping: Grouping) -> Step:
     kinds = grouping.left_out["reason"].str.replace(r"(?s)(QC or blank|Dropped level).*", r"\1", regex=True)
-    summary = f"Kept {counted(len(grouping.ids), 'sample')} in {len(grouping.names)} groups."
+    divided = "for one network" if grouping.ungrouped else f"in {len(grouping.names)} groups"
+    summary = f"Kept {counted(len(grouping.ids), 'sample')} {divided}."
     if len(kinds):
         counts = kinds.value_counts().sort_index()
         summary += f" Left out {len(kinds):,} ({'; '.join(f'{kind}: {n:,}' for kind, n in counts.items())})."
@@ -174,8 +176,8 @@ def _copies_step(subjects: pd.Series) -> Step:
     return Step("Near-copies", len(copies), summary)
 
 
-def _standardising_step(kept: int, flattened: int) -> Step:
-    summary = f"Centred and scaled {counted(kept, 'feature')} within each group."
+def _standardising_step(grouping: Grouping, kept: int, flattened: int) -> Step:
+    summary = f"Centred and scaled {counted(kept, 'feature')}{grouping.if_grouped(' within each group')}."
     if flattened:
         summary += f" Set aside {flattened:,} that the steps above left constant."
     return Step("Standardising", kept, summary)

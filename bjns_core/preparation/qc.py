@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import pandas as pd
 
-from bjns_core.preparation.metadata import text_column, words
+from bjns_core.preparation.metadata import DESIGN_WORDS, OUTCOME_WORDS, text_column, words
 
 # Whole words only, so that a random id such as SM-5QC4W is no QC.
 _MARK = (
@@ -22,11 +22,15 @@ _MOST = 0.75  # a mark on nearly every sample is part of the study's name
 
 
 def qc_reasons(samples: pd.DataFrame, groups: Collection[str] = ()) -> pd.Series:
-    """Why each QC or blank is taken for one, by sample id. Ids, group columns and type columns are looked at."""
+    """Why each QC or blank is taken for one, by sample id. Ids, group columns and type columns are looked at.
+
+    Where no group column is chosen, those that are named like one stand in for it.
+    """
+    telling = _DESCRIBING if groups else _DESCRIBING | OUTCOME_WORDS | DESIGN_WORDS
     reasons = pd.Series(pd.NA, index=samples.index, dtype="string")
     for column in samples.columns:
         named = words(column)
-        if column in groups or named & _DESCRIBING:
+        if column in groups or named & telling:
             labels = text_column(samples, column)
             marked = _marked(labels, is_type="type" in named and named <= _SAMPLE_TYPE)
             reasons = reasons.fillna(f"QC or blank: {column} is '" + labels[marked] + "'")

@@ -6,12 +6,10 @@ import pandas as pd
 
 from bjns_core.limits import MAX_GROUPS, MIN_GROUP_SIZE
 from bjns_core.model.study import Study
-from bjns_core.preparation.metadata import is_numeric, stated, text_column, words
+from bjns_core.preparation.metadata import DESIGN_WORDS, OUTCOME_WORDS, is_numeric, stated, text_column, words
 from bjns_core.preparation.qc import qc_reasons
 from bjns_core.preparation.steps.covariates import BATCH_WORDS
 
-_OUTCOME = {"diagnosis", "disease", "status", "group", "groups", "class", "label", "condition", "treatment"}
-_DESIGN = {"factor", "phenotype", "genotype", "diet", "case", "tissue", "variable"}
 SEX_WORDS = {"sex", "gender"}
 _SUBJECT = {"subject", "participant", "patient", "individual", "donor", "person", "volunteer", "animal", "mouse", "rat"}
 _IDENTIFYING = {"id", "no", "nr", "number", "code", "name", "identifier", "host", "study", "characteristics"}
@@ -62,7 +60,7 @@ def _merit_as_groups(column: str, labels: pd.Series) -> float:
     if named & _TECHNICAL or ("type" in named and named <= {"sample", "file", "type"}):
         by_name = 0.0
     else:
-        by_name = 4 if named & _OUTCOME else 3 if named & _DESIGN else 2
+        by_name = 4 if named & OUTCOME_WORDS else 3 if named & DESIGN_WORDS else 2
     likelier_covariate = 1.5 * bool(named & _PERSONAL) + 0.3 * numeric
     return 0.5 + 4 * fitted + by_name - likelier_covariate
 

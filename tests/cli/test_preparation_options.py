@@ -1,7 +1,7 @@
 import pytest
 
 from bjns_core import InputError
-from bjns_core.cli.preparation_options import make_recipe
+from bjns_core.cli.preparation_options import make_recipe, say_warnings
 from bjns_core.preparation import Recipe, prepare
 from tests.preparation.studies import raw_study
 
@@ -24,9 +24,10 @@ def test_a_categorical_column_is_a_covariate():
     assert (recipe.covariates, recipe.categorical) == (("age", "lot"), ("lot",))
 
 
-def test_without_a_group_the_likely_columns_are_named():
-    with pytest.raises(InputError, match=r"--group COLUMN\. Likely columns: 'group'"):
-        make_recipe(raw_study())
+def test_without_a_group_the_likely_columns_are_named(capsys):
+    study = raw_study()
+    say_warnings(prepare(study, make_recipe(study)))
+    assert "one network. To compare groups, add --group COLUMN. Likely columns: 'group'" in capsys.readouterr().err
 
 
 def test_a_level_needs_its_column():

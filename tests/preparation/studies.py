@@ -33,8 +33,22 @@ def chained_study(*, n=200, p=30, seed=0, **metadata):
     return study
 
 
+def three_columns():
+    """Eight groups of 50 in chains. Only the ill have the edge from f00 to f05."""
+    rows = np.arange(400)
+    group, sex, diet = (
+        np.repeat(["ill", "well"], 200),
+        np.array(["F", "M"])[rows % 2],
+        np.array(["lean", "rich"])[rows // 2 % 2],
+    )
+    study = chained_study(n=400, p=6, group=group, sex=sex, diet=diet)
+    first = study.values["f00"]
+    study.values.loc[group == "ill", "f05"] *= first / first.median()
+    return study
+
+
 def many_pitfalls():
-    """With four warnings: an unused subject column, batches, dilution and twins."""
+    """With four warnings: an unused subject column, batches, dilution and near-duplicates."""
     rng, rows = np.random.default_rng(1), np.arange(160)
     study = chained_study(n=160, batch=rows % 4, patient=rows // 2)
     study.values[:] *= np.exp(0.6 * rng.normal(size=(4, 30))[rows % 4] + 0.8 * rng.normal(size=(160, 1)))

@@ -99,7 +99,6 @@ def test_a_sample_without_a_subject_is_its_own():
         ({}, {"levels": [("group", "c", "d")]}, "no level 'c'. Its levels are 'a', 'b'"),
         ({}, {"levels": [("group", "a", " ")]}, "empty name"),
         ({}, {"levels": {"group": {"a": "b"}}}, "A rule for a level is"),
-        ({}, {"groups": ()}, "one or two group columns"),
         ({}, {"subject": "group"}, "chosen twice"),
         ({}, {"subject_from_ids": True}, "No sample id ends in a visit"),
         ({}, {"drop_samples": ["x"]}, "no sample 'x'"),

@@ -122,7 +122,7 @@ def adjust(values: Floats, adjustment: Adjustment) -> tuple[Floats, Step]:
     named = ", ".join(map(_described, adjustment.covariates))
     shared = "with effects common to the groups, as some group is small"
     how = "in each group separately" if adjustment.separately else shared
-    summary = f"Adjusted {counted(changed, 'feature')} for {named}, {how}."
+    summary = f"Adjusted {counted(changed, 'feature')} for {named}{adjustment.grouping.if_grouped(f', {how}')}."
     return values - adjustment.effects(values), Step("Covariate adjustment", changed, summary)
 
 
@@ -140,8 +140,9 @@ def _check_left(adjustment: Adjustment) -> None:
     for name, size, used in zip(grouping.names, grouping.sizes, adjustment.spent, strict=True):
         if size - used < MIN_GROUP_SIZE - 1 - 1e-6 or used > size / 2:
             raise InputError(
-                f"Adjusting for {quoted(c.name for c in covariates)} would use up {used:.0f} of the {size} samples "
-                f"of '{name}'. Choose fewer covariates, or ones with fewer levels."
+                f"Adjusting for {quoted(c.name for c in covariates)} would use up {used:.0f} of the {size} samples"
+                + grouping.if_grouped(f" of '{name}'")
+                + ". Choose fewer covariates, or ones with fewer levels."
             )
 
 

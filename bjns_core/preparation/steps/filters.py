@@ -44,7 +44,8 @@ def filter_features(study: Study, recipe: Recipe, grouping: Grouping, measuremen
     reasons = reasons.fillna(pd.Series(_mostly_prefilled(missing + prefilled, grouping, recipe.max_missing), names))
     mostly_prefilled = int(reasons.notna().sum()) - gappy
     flat = [
-        f"Constant in '{grouping.names[groups.index(True)]}'" if any(groups) else None for groups in constant.tolist()
+        "Constant" + grouping.if_grouped(f" in '{grouping.names[groups.index(True)]}'") if any(groups) else None
+        for groups in constant.tolist()
     ]
     reasons = reasons.fillna(pd.Series(flat, names))
     if unknown := [name for name in recipe.drop_features if name not in names]:
@@ -60,7 +61,7 @@ def filter_features(study: Study, recipe: Recipe, grouping: Grouping, measuremen
         reasons.iloc[ranked[recipe.top :]] = f"Not among the {recipe.top:,} most variable"
         kept = np.sort(ranked[: recipe.top])
     steps = (
-        _missingness_step(recipe, poor, gappy, mostly_prefilled),
+        _missingness_step(recipe, grouping, poor, gappy, mostly_prefilled),
         _filter_step(recipe, len(names) - poor - len(kept)),
     )
     _check_count(recipe, len(kept), steps)
@@ -87,8 +88,10 @@ def _too_many_gaps(missing: Floats, grouping: Grouping, most: float) -> list[str
     def reason(shares: list[float]) -> str | None:
         share = max(shares)
         k = shares.index(share)
+        if min(shares) == 1:
+            return f"Not measured in any {'sample' if grouping.ungrouped else 'group'}"
         if share == 1:
-            return "Not measured in any group" if min(shares) == 1 else f"Not measured in '{grouping.names[k]}'"
+            return f"Not measured in '{grouping.names[k]}'"
         return f"Missing in {_part_of(grouping, k, share)}" if share > most + 1e-12 else None
 
     return list(map(reason, missing.tolist()))
@@ -102,7 +105,9 @@ def _mostly_prefilled(unmeasured: Floats, grouping: Grouping, most: float) -> li
 
 def _part_of(grouping: Grouping, k: int, share: float) -> str:
     size = grouping.sizes[k]
-    return f"{round(share * size):,} of {size:,} samples ({share:.0%}) of '{grouping.names[k]}'"
+    return f"{round(share * size):,} of {size:,} samples ({share:.0%})" + grouping.if_grouped(
+        f" of '{grouping.names[k]}'"
+    )
 
 
 def _other_classes(study: Study, recipe: Recipe) -> pd.Series:
@@ -130,12 +135,13 @@ def _variances(measurements: Measurements, grouping: Grouping, features: Positio
     return np.concatenate(found)
 
 
-def _missingness_step(recipe: Recipe, poor: int, gappy: int, prefilled: int) -> Step:
-    summary = f"Set aside {counted(gappy, 'feature')} missing in over {100 * recipe.max_missing:g}% of a group"
+def _missingness_step(recipe: Recipe, grouping: Grouping, poor: int, gappy: int, prefilled: int) -> Step:
+    whole = "the samples" if grouping.ungrouped else "a group"
+    summary = f"Set aside {counted(gappy, 'feature')} missing in over {100 * recipe.max_missing:g}% of {whole}"
     if prefilled:
-        summary += f", and {prefilled:,} filled beforehand in most of one"
+        summary += f", and {prefilled:,} filled beforehand in most of {'them' if grouping.ungrouped else 'one'}"
     if constant := poor - gappy - prefilled:
-        summary += f", and {constant:,} constant in one"
+        summary += f", and {constant:,} constant{grouping.if_grouped(' in one')}"
     return Step("Missingness filter", poor, f"{summary}.")
 
 

@@ -1,7 +1,7 @@
 """Which samples take part, and in which group."""
 
 import shlex
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from bjns_core.errors import InputError, quoted
 from bjns_core.limits import MAX_GROUPS, MIN_GROUP_SIZE
 from bjns_core.model.design import level_name
-from bjns_core.model.groups import Factor
+from bjns_core.model.groups import ALL_SAMPLES, Factor
 from bjns_core.model.prepared import Refusal
 from bjns_core.model.recipe import Recipe
 from bjns_core.model.study import Study
@@ -29,6 +29,14 @@ class Grouping:
     sizes: tuple[int, ...]
     ids: pd.Index
     left_out: pd.DataFrame
+
+    @property
+    def ungrouped(self) -> bool:
+        return len(self.names) == 1
+
+    def if_grouped(self, words: str) -> str:
+        """A part of a sentence that speaks of the groups, or nothing where there are none."""
+        return "" if self.ungrouped else words
 
     @property
     def rows(self) -> tuple[slice, ...]:
@@ -60,9 +68,12 @@ def check_not_features(study: Study, recipe: Recipe) -> None:
 
 def group_samples(study: Study, recipe: Recipe) -> Grouping:
     """The groups that a recipe asks for, whether or not they can be fitted."""
-    labels = pd.DataFrame({column: relabelled(study.samples, recipe, column) for column in recipe.groups})
+    by_column = {column: relabelled(study.samples, recipe, column) for column in recipe.groups}
     reasons = _reasons_to_leave_out(study, recipe)
-    labels = labels.drop(index=reasons.index).sort_index()
+    left_out = pd.DataFrame({"sample": reasons.index, "reason": reasons.to_numpy()}, dtype=str)
+    labels = pd.DataFrame(by_column, study.samples.index).drop(index=reasons.index).sort_index()
+    if not recipe.groups:
+        return Grouping((ALL_SAMPLES,), (), (len(labels),), labels.index, left_out)
     for column in recipe.groups:
         order = dict.fromkeys(filter(None, level_names(study.samples, recipe, column).values()))
         labels[column] = pd.Categorical(labels[column], categories=list(order))
@@ -76,7 +87,7 @@ def group_samples(study: Study, recipe: Recipe) -> Grouping:
         factors=factors,
         sizes=tuple(map(int, np.diff([*starts, len(labels)]))),
         ids=labels.index,
-        left_out=pd.DataFrame({"sample": reasons.index, "reason": reasons.to_numpy()}, dtype=str),
+        left_out=left_out,
     )
 
 
@@ -102,23 +113,28 @@ def _reasons_to_leave_out(study: Study, recipe: Recipe) -> pd.Series:
 
 def check_groups(study: Study, recipe: Recipe, grouping: Grouping) -> None:
     """Refuse groups that cannot be fitted."""
-    if not grouping.names:
+    if grouping.ids.empty:
         why = quoted(grouping.left_out["reason"].value_counts().index, 3)
+        if not recipe.groups:
+            raise InputError(f"No sample is left ({why}). Keep more samples.")
         raise InputError(f"No sample is left to put in a group ({why}). Choose another column, or keep more samples.")
     for factor in grouping.factors:
-        _check_levels(study, factor, grouping.left_out)
+        _check_levels(study, recipe, factor, grouping.left_out)
     _check_count(grouping)
     _check_sizes(study, recipe, grouping)
 
 
-def _check_levels(study: Study, factor: Factor, left_out: pd.DataFrame) -> None:
+def _check_levels(study: Study, recipe: Recipe, factor: Factor, left_out: pd.DataFrame) -> None:
     levels = list(dict.fromkeys(factor.levels))
     if len(levels) == 1:
         why = "; ".join(left_out["reason"].value_counts().index[:2])
-        raise InputError(
+        others = tuple(column for column in recipe.groups if column != factor.name)
+        raise Refusal(
             f"'{factor.name}' gives only one group, '{levels[0]}', and a comparison needs at least two groups. "
-            "Choose a column with two or more levels."
-            + (f" Left out were {counted(len(left_out), 'sample')} ({why})." if why else "")
+            f"Choose a column with two or more levels, or {'do without it' if others else 'none for one network'}."
+            + (f" Left out were {counted(len(left_out), 'sample')} ({why})." if why else ""),
+            "Do not compare by it" if others else "Fit one network",
+            replace(recipe, groups=others),
         )
     if len(levels) > MAX_GROUPS:
         numeric = is_numeric(text_column(study.samples, factor.name))
@@ -131,10 +147,10 @@ def _check_levels(study: Study, factor: Factor, left_out: pd.DataFrame) -> None:
 
 def _check_count(grouping: Grouping) -> None:
     if len(grouping.names) > MAX_GROUPS:
-        columns = " and ".join(f"'{factor.name}'" for factor in grouping.factors)
+        *first, last = (factor.name for factor in grouping.factors)
         raise InputError(
-            f"{columns} together give {len(grouping.names)} groups, too many: the limit is {MAX_GROUPS}. "
-            "Use one column, or merge or drop levels."
+            f"{quoted(first)} and '{last}' together give {len(grouping.names)} groups, too many: "
+            f"the limit is {MAX_GROUPS}. Use fewer columns, make one of them a covariate, or merge or drop levels."
         )
     if len(set(grouping.names)) < len(grouping.names):
         raise InputError(f"Two groups have the same name, among {quoted(grouping.names, MAX_GROUPS)}. Rename a level.")
@@ -144,11 +160,14 @@ def _check_sizes(study: Study, recipe: Recipe, grouping: Grouping) -> None:
     small = [k for k, size in enumerate(grouping.sizes) if size < MIN_GROUP_SIZE]
     if not small:
         return
+    if grouping.ungrouped:
+        raise InputError(f"A network needs at least {MIN_GROUP_SIZE} samples, and this study has {len(grouping.ids)}.")
     listed = ", ".join(f"'{grouping.names[k]}' has {counted(grouping.sizes[k], 'sample')}" for k in small)
     cause = f"A group needs at least {MIN_GROUP_SIZE} samples, so some are too small to fit: {listed}."
     if len(grouping.ids) < 2 * MIN_GROUP_SIZE:
         raise InputError(f"{cause} With {counted(len(grouping.ids), 'sample')} in all, this study needs more samples.")
-    message = f"{cause} Merge levels, drop them, or choose another column."
+    columns = "fewer columns" if len(grouping.factors) > 1 else "another column"
+    message = f"{cause} Merge levels, drop them, or choose {columns}."
     if len(grouping.factors) > 1 or len(grouping.names) - len(small) < 2:
         raise InputError(message)
     (factor,) = grouping.factors

@@ -18,15 +18,16 @@ def impute(values: Floats, method: str, adjustment: Adjustment, logged: Mask, pr
     gaps = np.isnan(values)
     if not gaps.any():
         return values, Step("Imputation", 0, "No value was missing.")
-    count = int(gaps.sum())
+    count, grouping = int(gaps.sum()), adjustment.grouping
     if method == "auto":
         found = fill_gaps(on_log_scale(values, logged), adjustment)
         filled = found.logs
         filled[:, ~logged] = antilogarithm(filled[:, ~logged], values[:, ~logged])
-        how = f"from the correlated features, by one model for all groups. {_decision(found.too_low / count)}"
+        model = grouping.if_grouped(", by one model for all groups")
+        how = f"from the correlated features{model}. {_decision(found.too_low / count)}"
     elif method == "neighbours":
-        filled = np.vstack([_from_neighbours(values[rows], logged) for rows in adjustment.grouping.rows])
-        how = f"with the median of the {_NEIGHBOURS} most similar samples in the same group."
+        filled = np.vstack([_from_neighbours(values[rows], logged) for rows in grouping.rows])
+        how = f"with the median of the {_NEIGHBOURS} most similar samples{grouping.if_grouped(' in the same group')}."
     else:
         filled = detection_floor(np.fmin.reduce(values), logged)
         if logged.all():

@@ -16,7 +16,8 @@ def transform(
 ) -> tuple[Floats, Step]:
     if method == "rank":
         scores = np.vstack([_normal_scores(values[rows]) for rows in grouping.rows])
-        return scores, Step("Transform", values.size, "Replaced values by the normal scores of their ranks in a group.")
+        summary = f"Replaced values by the normal scores of their ranks{grouping.if_grouped(' in a group')}."
+        return scores, Step("Transform", values.size, summary)
     if method == "none":
         return values, Step("Transform", 0, "None.")
     if logged.all():

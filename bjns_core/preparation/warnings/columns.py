@@ -160,7 +160,8 @@ def _unchosen(examined: Examined, moving: list[_Candidate]) -> Iterator[Caution]
 def _moves_features(examined: Examined, candidate: _Candidate, alike: list[str]) -> Caution:
     name, effect = candidate.covariate.name, candidate.effect
     strong = examined.prepared.values.columns[effect.strong]
-    said = [f"explains {effect.share:.0%} of the features' variance within the groups"] if effect.widespread else []
+    within = examined.grouping.if_grouped(" within the groups")
+    said = [f"explains {effect.share:.0%} of the features' variance{within}"] if effect.widespread else []
     if not said or (len(strong) and effect.share < _STRONG_COLUMN):
         said.append(f"moves {counted(len(strong), 'feature')} strongly ({quoted(strong, 2)})")
     moves = ", and ".join(said)

@@ -30,7 +30,7 @@ def _explained_by_groups(covariate: Covariate, grouping: Grouping) -> float:
     """η², or its mean over a category's levels; 0 unless the association is beyond chance (F test, p < 0.001)."""
     columns = covariate.columns[:, :1] if covariate.numeric else covariate.columns
     columns = columns[:, np.ptp(columns, axis=0) > 0]
-    if not columns.size:
+    if grouping.ungrouped or not columns.size:
         return 0.0
     within = (centred_in_groups(columns, grouping) ** 2).mean(axis=0)
     if within.sum() < 1e-12:
@@ -85,8 +85,9 @@ def _costly(adjustment: Adjustment) -> Iterator[Caution]:
     sizes = adjustment.grouping.sizes
     spent = (adjustment.spent / sizes).max()
     if spent > AFFORDABLE and spent * min(sizes) > 1 + 1e-6:
+        whose = "the" if adjustment.grouping.ungrouped else "a group's"
         yield Caution(
             "adjustment",
-            f"The covariates use up {spent:.0%} of a group's samples. The fit still counts them all, so edges will "
+            f"The covariates use up {spent:.0%} of {whose} samples. The fit still counts them all, so edges will "
             "look surer than they are. Choose fewer covariates, or ones with fewer levels.",
         )

@@ -13,7 +13,7 @@ from bjns_core.preparation.metadata import words
 from bjns_core.preparation.steps.transforms import on_log_scale
 from bjns_core.preparation.warnings.dependence import NEAR_DUPLICATE, combinations, near_duplicates
 from bjns_core.preparation.warnings.examined import Examined
-from bjns_core.reading.detection.vocabulary import is_sample_fact, looks_like_feature
+from bjns_core.reading.detection.vocabulary import is_metadata, looks_like_feature
 from bjns_core.support.arrays import Positions
 from bjns_core.support.text import counted
 
@@ -107,7 +107,7 @@ def _not_features(examined: Examined) -> Iterator[Caution]:
     """A score with decimals is read as a feature. Its name gives it away, or its size at an end of the table."""
     prepared = examined.prepared
     names, source = prepared.values.columns, prepared.study.source
-    named = [name for name in names if words(name) & _CLINICAL or is_sample_fact(name)]
+    named = [name for name in names if words(name) & _CLINICAL or is_metadata(name)]
     suspects = {*(named if len(named) <= len(names) / 2 else ()), *_small_at_an_end(examined)}
     told = " ".join(source.warnings)
     found = [

@@ -29,6 +29,8 @@ def gap_cautions(examined: Examined) -> Iterator[Caution]:
 
 def _by_group(examined: Examined, marked: np.ndarray) -> tuple[float, str]:
     """How far apart the groups' shares of some cells are, and the two furthest in words."""
+    if examined.grouping.ungrouped:
+        return 0.0, f"{marked.mean():.1%} of the values"
     shares = np.array([marked[rows].mean() for rows in examined.grouping.rows])
     most, least = np.argsort(-shares, kind="stable")[[0, -1]]
     names = examined.grouping.names
@@ -57,10 +59,11 @@ def _constants(examined: Examined) -> Iterator[Caution]:
     searched = replace(examined.measurements, constants=find_constants(examined.measurements))
     filled = searched.is_constant(examined.measured, examined.columns)
     if filled.mean() > _FEW_CONSTANTS:
+        worst = examined.grouping.if_grouped(", most of all where their rate differs between the groups")
         yield Caution(
             "constants",
             f"A constant was filled in beforehand for {_by_group(examined, filled)[1]}. Taken as measured, such values "
-            "hide edges and make false ones, most of all where their rate differs between the groups.",
+            f"hide edges and make false ones{worst}.",
             "Count them as gaps",
             replace(examined.prepared.recipe, imputation="auto"),
         )

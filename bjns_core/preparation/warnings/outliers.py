@@ -48,7 +48,8 @@ def outlier_cautions(examined: Examined) -> Iterator[Caution]:
     partly = extreme.sum(axis=1) > 0
     said = []
     if far.any():
-        said.append(f"Far from the rest of their group: {counted(far.sum(), 'sample')} ({quoted(ids[far], 4)}).")
+        rest = f"the rest{examined.grouping.if_grouped(' of their group')}"
+        said.append(f"Far from {rest}: {counted(far.sum(), 'sample')} ({quoted(ids[far], 4)}).")
     if partly.any():
         features = examined.prepared.values.columns[extreme[partly][0]]
         said.append(

@@ -33,14 +33,17 @@ def _small_groups(prepared: Prepared) -> Iterator[Caution]:
     p = len(groups.features)
     people = groups.sizes if groups.subjects is None else [len(set(ids)) for ids in groups.subjects]
     small = [
-        f"'{name}' has n = {n:,}" + (f" from {counted(subjects, 'subject')}" if subjects < n else "")
+        ("" if groups.ungrouped else f"'{name}' has ")
+        + f"n = {n:,}"
+        + (f" from {counted(subjects, 'subject')}" if subjects < n else "")
         for name, n, subjects in zip(groups.names, groups.sizes, people, strict=True)
         if n < max(_SMALL_GROUP, p / _FEATURES_PER_SAMPLE) or subjects < _SMALL_GROUP / 3
     ]
     if small:
+        what, where = ("Few samples", "") if groups.ungrouped else ("Small groups", " there")
         yield Caution(
             "small groups",
-            f"Small groups for p = {p:,} features: {'; '.join(small)}. Only strong edges can be found there, "
+            f"{what} for p = {p:,} features: {'; '.join(small)}. Only strong edges can be found{where}, "
             "so an edge that is not found may still exist.",
         )
 
