@@ -41,7 +41,7 @@ def export(
     from bjns_core.analysis.differences import with_margin
     from bjns_core.export.bundle import export_files
     from bjns_core.export.contents import ExportOptions
-    from bjns_core.storage import load
+    from bjns_core.result import load
 
     saved = load(analysis)
     result = with_margin(saved, margin)
