@@ -25,8 +25,8 @@ def test_without_groups_all_samples_but_the_qcs_make_one_network():
 def test_without_groups_no_step_reason_or_warning_speaks_of_them(choices):
     study = many_pitfalls()
     del study.samples["group"]
-    study.values.iloc[:3, 5], study.values.iloc[:90, 6], study.values["f07"] = np.nan, np.nan, 1.0
     study.values.iloc[9] *= np.exp(np.tile([4, -4], 15))
+    study.values.iloc[:3, 5], study.values.iloc[:90, 6], study.values["f07"] = np.nan, np.nan, 1.0
     prepared = prepare(study, Recipe((), **choices))
     assert reasons(prepared.set_aside) == {"f06": "Missing in 90 of 160 samples (56%)", "f07": "Constant"}
     said = [step.summary for step in prepared.steps] + [caution.message for caution in prepared.warnings]
