@@ -101,7 +101,7 @@ def annotation(features: pd.DataFrame, column: str) -> pd.Series:
 def make_groups(
     tables: Mapping[str, pd.DataFrame],
     *,
-    subjects: Mapping[str, Iterable[object]] | None = None,
+    subjects: Mapping[str, Iterable[object]] | Iterable[object] | None = None,
     factors: Sequence[Factor] = (),
     features: pd.DataFrame | None = None,
 ) -> Groups:
@@ -175,7 +175,7 @@ def _standardised(name: str, frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _subjects(
-    names: Sequence[str], frames: Sequence[pd.DataFrame], subjects: Mapping[str, Iterable[object]]
+    names: Sequence[str], frames: Sequence[pd.DataFrame], subjects: Iterable[object]
 ) -> tuple[tuple[str, ...], ...]:
     if not isinstance(subjects, Mapping) or not all(map(is_list_like, subjects.values())):
         raise InputError("Give the subjects by group, one id for each sample: {'healthy': ids, 'ill': ids}.")
