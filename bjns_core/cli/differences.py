@@ -41,7 +41,7 @@ def differences(
     from bjns_core.export.bundle import export_files
     from bjns_core.export.contents import ExportOptions
     from bjns_core.export.folder import check_folder
-    from bjns_core.storage import load
+    from bjns_core.result import load
     from bjns_core.support.cluster import connect
     from bjns_core.support.text import printable
     from bjns_core.tables.headline import headline
