@@ -13,7 +13,7 @@ from bjns_core.fitting.run import Control, Run
 from bjns_core.fitting.screening import screen
 from bjns_core.fitting.truth import check_truth, true_states
 from bjns_core.model.design import Design, make_design
-from bjns_core.model.groups import Groups, make_groups
+from bjns_core.model.groups import ALL_SAMPLES, Groups, make_groups
 from bjns_core.model.posterior import Posterior
 from bjns_core.model.screening_step import Screening
 from bjns_core.model.settings import EdgeCountPrior, Settings
@@ -23,11 +23,11 @@ if TYPE_CHECKING:
     from bjns_core.preparation import Prepared
 
 Components = str | Iterable[Iterable[str]] | Design | None
-Subjects = Mapping[str, Iterable[object]]
+Subjects = Mapping[str, Iterable[object]] | Iterable[object]
 
 
 def fit(
-    data: "Mapping[str, pd.DataFrame] | Prepared | Groups",
+    data: "Mapping[str, pd.DataFrame] | pd.DataFrame | Prepared | Groups",
     components: Components = None,
     *,
     subjects: Subjects | None = None,
@@ -48,12 +48,13 @@ def fit(
     ----------
     data
         What `prepare` returned, or one table per group by name: samples × features, complete, aligned by column
-        name. Each table is standardised here.
+        name. Each table is standardised here. A single table gives one network.
     components
         Tuples of group names; a preset ("auto", "factorial", "shared-unique", "full"); "screen"; or None for every
         subset of the groups.
     subjects
         With tables: per group, each sample's subject, so that repeated samples are not counted as independent.
+        With a single table, the ids alone.
     executor
         Where the fits of "screen" run; threads by default.
 
@@ -81,7 +82,7 @@ def fit(
 
 
 def start(
-    data: "Mapping[str, pd.DataFrame] | Prepared | Groups",
+    data: "Mapping[str, pd.DataFrame] | pd.DataFrame | Prepared | Groups",
     components: Components = None,
     *,
     subjects: Subjects | None = None,
@@ -131,15 +132,15 @@ def _as_drawn(settings: Settings, posterior: Posterior) -> Settings:
 
 
 def _groups(data: object, subjects: Subjects | None) -> "tuple[Groups, Prepared | None]":
+    if isinstance(data, pd.DataFrame):
+        data, subjects = {ALL_SAMPLES: data}, None if subjects is None else {ALL_SAMPLES: subjects}
     if isinstance(data, Mapping):
-        if len(data) == 1:
-            raise InputError(f"There is only one group, {quoted(data)}. Give at least two groups to compare.")
         return make_groups(data, subjects=subjects), None
     from bjns_core.preparation import Prepared
 
     if not isinstance(data, Groups | Prepared):
         raise InputError(
-            f"A {type(data).__name__} cannot be fitted. Give one table per group, as in "
+            f"A {type(data).__name__} cannot be fitted. Give a DataFrame, one table per group, as in "
             "{'healthy': table_a, 'ill': table_b}, or what `prepare` returns."
         )
     if subjects is not None:
@@ -153,4 +154,6 @@ def _design(groups: Groups, components: Components) -> Design | None:
         if components.groups != groups.names:
             raise InputError(f"The design is for the groups {quoted(components.groups)}. Make one for these data.")
         return make_design(groups, map(components.names, components.components))
-    return None if isinstance(components, str) and components == "screen" else make_design(groups, components)
+    if isinstance(components, str) and components == "screen":
+        return make_design(groups) if groups.ungrouped else None  # one network has no components to screen
+    return make_design(groups, components)

@@ -186,6 +186,16 @@ def test_kappa_is_an_accuracy_only_with_a_truth(study, result):
     assert trace.kappa[0, -1] == pytest.approx((states == true)[np.triu_indices(40, 1)].mean())
 
 
+@pytest.mark.parametrize("components", [None, "screen"])
+def test_a_single_table_gives_one_network(components):
+    table = noise(1)["g1"]
+    table["f1"] += 3 * table["f0"]
+    result = bjns.fit(table, components, subjects=np.arange(40) // 2, chains=1, burn_in=100, draws=100)
+    assert result.components == [("All samples",)]
+    assert len(set(result.groups.subjects[0])) == 20
+    assert result.adjacency("All samples").loc["f0", "f1"]
+
+
 def changed(name, change):
     tables = noise(2)
     return tables | {name: change(tables[name])}
@@ -194,12 +204,11 @@ def changed(name, change):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"data": noise(1)}, "only one group"),
         ({"data": {}}, "no groups"),
         ({"data": noise(13)}, "limit is 12"),
         ({"data": noise(9)}, "511 components.*screen"),
         ({"data": noise(2, p=2001)}, "2,001 features.*filter"),
-        ({"data": noise(2)["g1"]}, "one table per group"),
+        ({"data": noise(2)["g1"].to_numpy()}, "one table per group"),
         ({"data": changed("g2", lambda table: table.head(1))}, "'g2' is too small"),
         ({"data": changed("g2", lambda table: table.drop(columns="f3"))}, "'f3'"),
         ({"data": changed("g2", lambda table: table.assign(f4=1.0))}, "'g2', 'f4' is constant"),
