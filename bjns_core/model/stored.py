@@ -5,6 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from bjns_core.model.arrangement import Arrangement
 from bjns_core.model.design import Design
 from bjns_core.model.findings import DifferenceTest, Evidence, ShuffleCheck
 from bjns_core.model.groups import Groups
@@ -32,6 +33,7 @@ class StoredResult:
     shuffle: ShuffleCheck | None = None
     layout: pd.DataFrame | None = None
     margin: float = DEFAULT_MARGIN
+    arrangement: Arrangement | None = None
 
     @cached_property
     def calls(self) -> Calls:

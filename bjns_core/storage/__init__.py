@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 from importlib import metadata
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO, TypeVar
+from typing import BinaryIO, TypeVar
 
 from bjns_core.errors import InputError
 from bjns_core.limits import MAX_UNPACKED_BYTES
@@ -21,9 +21,6 @@ from bjns_core.storage.conversion import from_tree, to_tree
 from bjns_core.storage.members import read_members, write_members
 from bjns_core.support.files import atomic_file, reason
 from bjns_core.version import __version__
-
-if TYPE_CHECKING:
-    from bjns_core.result import Result
 
 FORMAT = "bjns-analysis"
 FORMAT_VERSION = 2
@@ -58,13 +55,6 @@ def to_bytes(result: StoredResult, *, name: str = "") -> bytes:
     buffer = io.BytesIO()
     _write(result, buffer, name)
     return buffer.getvalue()
-
-
-def load(path: Location | BinaryIO) -> "Result":
-    """For callers that do not yet use `bjns_core.result.load`."""
-    from bjns_core.result import load
-
-    return load(path)
 
 
 def read(path: Location | BinaryIO, kind: type[Stored]) -> Stored:

@@ -10,6 +10,7 @@ import bjns_core as bjns
 from bjns_core.analysis.differences import run_tests, with_tests
 from bjns_core.analysis.shuffle import shuffle_check
 from bjns_core.example import load_example, truth_for
+from bjns_core.model.arrangement import Arrangement
 
 
 @cache
@@ -31,7 +32,9 @@ def whole_analysis():
     result = with_tests(result, run_tests(result, permutations=49))
     angles = np.arange(len(result.features), dtype=float)
     layout = pd.DataFrame({"x": np.cos(angles), "y": np.sin(angles)}, result.features)
-    return replace(result, shuffle=shuffle_check(result, shuffles=1), layout=layout).select("fdr", 0.2)
+    arrangement = Arrangement(moved=((result.features[0], 0.5, -0.25),))
+    shuffle = shuffle_check(result, shuffles=1)
+    return replace(result, shuffle=shuffle, layout=layout, arrangement=arrangement).select("fdr", 0.2)
 
 
 def assert_same(a, b, place="result"):
