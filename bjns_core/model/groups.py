@@ -9,6 +9,7 @@ from pandas.api.types import is_list_like
 
 from bjns_core.errors import InputError, quoted
 from bjns_core.limits import MAX_FEATURES_FIT, MAX_GROUPS, MIN_GROUP_SIZE
+from bjns_core.support.arrays import Floats
 
 ALL_SAMPLES = "All samples"
 """The name of the one group of a study that has no group column."""
@@ -40,6 +41,8 @@ class Groups:
         Per group, each sample's subject. One id in two groups is one subject. None: all samples are independent.
     factors
         The group columns that the groups came from; without any, one named "group".
+    means, spreads
+        Groups × features: the mean and standard deviation that standardising took out. None in older saved files.
     """
 
     names: tuple[str, ...]
@@ -47,6 +50,8 @@ class Groups:
     features: pd.DataFrame
     subjects: tuple[tuple[str, ...], ...] | None
     factors: tuple[Factor, ...]
+    means: Floats | None = None
+    spreads: Floats | None = None
 
     @property
     def sizes(self) -> tuple[int, ...]:
@@ -118,9 +123,13 @@ def make_groups(
     frames = [pd.DataFrame(table) for table in tables.values()]
     frames = [frame.set_axis([str(column) for column in frame.columns], axis="columns") for frame in frames]
     columns = _common_columns(names, frames)
+    standardised = (_standardised(name, frame[columns]) for name, frame in zip(names, frames, strict=True))
+    values, means, spreads = zip(*standardised, strict=True)
     return Groups(
         names=names,
-        values=tuple(_standardised(name, frame[columns]) for name, frame in zip(names, frames, strict=True)),
+        values=values,
+        means=np.array(means),
+        spreads=np.array(spreads),
         features=pd.DataFrame(index=columns) if features is None else features.reindex(columns),
         subjects=None if subjects is None else _subjects(names, frames, subjects),
         factors=tuple(factors) or (Factor("group", names),),
@@ -148,7 +157,8 @@ def _common_columns(names: Sequence[str], frames: Sequence[pd.DataFrame]) -> pd.
     return columns.rename(None)
 
 
-def _standardised(name: str, frame: pd.DataFrame) -> pd.DataFrame:
+def _standardised(name: str, frame: pd.DataFrame) -> tuple[pd.DataFrame, Floats, Floats]:
+    """The standardised table, and each feature's mean and standard deviation before."""
     if len(frame) < MIN_GROUP_SIZE:
         raise InputError(
             f"Group '{name}' is too small to fit: it has {len(frame)} of the {MIN_GROUP_SIZE} samples needed. "
@@ -168,10 +178,13 @@ def _standardised(name: str, frame: pd.DataFrame) -> pd.DataFrame:
         )
     if (constant := np.ptp(values, axis=0) == 0).any():
         raise InputError(f"In group '{name}', {quoted(frame.columns[constant])} is constant. Leave it out.")
-    values /= np.abs(values).max(axis=0)  # so that no unit can overflow the squares
-    values -= values.mean(axis=0)
-    values /= values.std(axis=0)
-    return pd.DataFrame(values, index=frame.index.map(str), columns=frame.columns)
+    size = np.abs(values).max(axis=0)
+    values /= size  # so that no unit can overflow the squares
+    mean = values.mean(axis=0)
+    values -= mean
+    spread = values.std(axis=0)
+    values /= spread
+    return pd.DataFrame(values, index=frame.index.map(str), columns=frame.columns), mean * size, spread * size
 
 
 def _subjects(

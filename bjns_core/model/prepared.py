@@ -52,6 +52,9 @@ class Prepared:
         Every feature of the study × groups: the share of values missing.
     set_aside, left_out
         The features (feature, reason) and the samples (sample, reason) that are not in the groups.
+    unadjusted
+        `values` before covariates were taken out, and with logs in place of ranks: what abundance is compared on.
+        None if that is `values` itself, and in older saved files.
     """
 
     study: Study
@@ -64,3 +67,4 @@ class Prepared:
     set_aside: pd.DataFrame
     left_out: pd.DataFrame
     warnings: tuple[Caution, ...]
+    unadjusted: pd.DataFrame | None = None

@@ -19,7 +19,7 @@ from bjns_core.preparation.steps.grouping import Grouping, check_groups, check_n
 from bjns_core.preparation.steps.imputation import impute
 from bjns_core.preparation.steps.normalisation import normalise
 from bjns_core.preparation.steps.subjects import subjects_from_values, subjects_of
-from bjns_core.preparation.steps.transforms import transform
+from bjns_core.preparation.steps.transforms import on_log_scale, transform
 from bjns_core.preparation.warnings import Examined, cautions
 from bjns_core.support.arrays import Floats
 from bjns_core.support.blas import one_blas_thread
@@ -72,6 +72,8 @@ def prepare(study: Study, recipe: Recipe) -> Prepared:
     logged = measurements.logged[filtered.kept]
     values, completing = _normalised_and_filled(recipe, measurements, filtered, adjustment)
     unadjusted, transformed = transform(values, recipe.transform, grouping, logged, measurements.logged_tables)
+    # Ranks within a group, and slopes within a group, both lose what a comparison of abundance needs.
+    comparable = on_log_scale(values, logged) if recipe.transform == "rank" else unadjusted
     values, adjusted = adjust(unadjusted, adjustment)
 
     table = pd.DataFrame(values, index=grouping.ids, columns=study.values.columns[filtered.kept])
@@ -102,6 +104,7 @@ def prepare(study: Study, recipe: Recipe) -> Prepared:
         set_aside=pd.DataFrame({"feature": reasons.index, "reason": reasons.to_numpy()}, dtype=str),
         left_out=grouping.left_out,
         warnings=(),
+        unadjusted=None if comparable is values else pd.DataFrame(comparable[:, varying], table.index, table.columns),
     )
     examined = Examined(prepared, measurements, adjustment, unadjusted[:, varying])
     return replace(prepared, warnings=cautions(examined))
