@@ -11,6 +11,7 @@ from bjns_app.state.choices import keep
 from bjns_core.model.recipe import IMPUTATIONS, NORMALISATIONS, TRANSFORMS
 from bjns_core.model.study import Study
 from bjns_core.preparation import Recipe
+from bjns_core.preparation.lipids import with_lipids
 from bjns_core.preparation.measurements import source_tables
 from bjns_core.preparation.metadata import in_natural_order, is_numeric, text_column
 from bjns_core.tables.classes import class_columns
@@ -46,8 +47,14 @@ def choose_steps(study: Study, recipe: Recipe) -> Recipe:
     recipe = replace(
         recipe, zero_as_missing=zero_as_missing, filled_as_missing=filled_as_missing, max_missing=max_missing
     )
-    recipe = _choose_methods(_choose_feature_filter(study.features, recipe))
-    return _choose_exceptions(study, recipe)
+    recipe = _choose_methods(_choose_feature_filter(with_lipids(study.features), recipe))
+    recipe = _choose_exceptions(study, recipe)
+    merge_twins = st.checkbox(
+        "Merge twins: one compound measured by two methods, or as two adducts",
+        key=keep("data.merge_twins", recipe.merge_twins),
+        help="Twins are known by their names together with their correlation. The best-measured one gives the name.",
+    )
+    return replace(recipe, merge_twins=merge_twins)
 
 
 def _choose_scale(study: Study, recipe: Recipe) -> Recipe:

@@ -72,6 +72,7 @@ def fit(
     normalisation: preparing.Normalisation = "none",
     imputation: preparing.Imputation = "auto",
     transform: preparing.Transform = "log",
+    merge_twins: preparing.MergeTwins = False,
     chains: Chains = None,
     burn_in: BurnIn = None,
     draws: Draws = None,
@@ -151,6 +152,7 @@ def fit(
         normalisation=normalisation,
         imputation=imputation,
         transform=transform,
+        merge_twins=merge_twins,
     )
     prepared = prepare(study, recipe)
     if shuffles and prepared.groups.ungrouped:

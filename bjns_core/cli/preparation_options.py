@@ -70,6 +70,9 @@ Top = Annotated[int | None, Option(metavar="N", help="Feature filter: keep the N
 Normalisation = Annotated[str, Option(metavar="none|median|total|pqn|clr", help="How to normalise the samples.")]
 Imputation = Annotated[str, Option(metavar="auto|half-minimum|neighbours", help="How to fill gaps.")]
 Transform = Annotated[str, Option(metavar="log|none|rank", help="Logged values are never logged again.")]
+MergeTwins = Annotated[
+    bool, Option("--merge-twins", help="Merge the features that are one compound, by two methods or as two adducts.")
+]
 
 
 def make_recipe(
@@ -98,6 +101,7 @@ def make_recipe(
     normalisation: Normalisation = "none",
     imputation: Imputation = "auto",
     transform: Transform = "log",
+    merge_twins: MergeTwins = False,
 ) -> Recipe:
     """The recipe that these options describe."""
     from bjns_core.preparation import Recipe
@@ -126,6 +130,7 @@ def make_recipe(
         logged_tables=tuple(logged_table or ()),
         subject_from_values=subject_from_values,
         curved=tuple(curved or ()),
+        merge_twins=merge_twins,
     )
 
 

@@ -9,6 +9,9 @@ from bjns_core.model.groups import Groups
 from bjns_core.model.recipe import Recipe
 from bjns_core.model.study import Study
 
+MERGED = "Merged into"
+"""How the reason begins for a feature that lives on in its twin."""
+
 
 @dataclass(frozen=True)
 class Step:

@@ -70,6 +70,8 @@ class Recipe:
         How gaps are filled: "auto", "half-minimum" or "neighbours".
     transform
         "log", which leaves logged values as they are; "none"; or "rank", for normal scores.
+    merge_twins
+        Make one feature of those that measure the same compound by two methods or as two adducts.
 
     Returns
     -------
@@ -106,6 +108,7 @@ class Recipe:
     logged_tables: tuple[str, ...] = ()
     subject_from_values: bool = False
     curved: tuple[str, ...] = ()
+    merge_twins: bool = False
 
     def __post_init__(self) -> None:
         for field in _LISTS_OF_NAMES:

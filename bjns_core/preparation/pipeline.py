@@ -12,11 +12,13 @@ from bjns_core.model.prepared import Prepared, Step
 from bjns_core.model.recipe import Recipe
 from bjns_core.model.study import Study
 from bjns_core.preparation.gaps.constants import find_constants
+from bjns_core.preparation.lipids import lipids_step, with_lipids
 from bjns_core.preparation.measurements import Measurements, measurements_of
 from bjns_core.preparation.steps.covariates import Adjustment, adjust, adjustment_for, covariate_of
 from bjns_core.preparation.steps.filters import Filtered, filter_features
 from bjns_core.preparation.steps.grouping import Grouping, check_groups, check_not_features, group_samples
 from bjns_core.preparation.steps.imputation import impute
+from bjns_core.preparation.steps.merging import merge_twins
 from bjns_core.preparation.steps.normalisation import normalise
 from bjns_core.preparation.steps.subjects import subjects_from_values, subjects_of
 from bjns_core.preparation.steps.transforms import on_log_scale, transform
@@ -69,8 +71,12 @@ def prepare(study: Study, recipe: Recipe) -> Prepared:
     if _counts_constants_as_gaps(recipe):
         measurements = replace(measurements, constants=find_constants(measurements))
     filtered = filter_features(study, recipe, grouping, measurements)
-    logged = measurements.logged[filtered.kept]
     values, completing = _normalised_and_filled(recipe, measurements, filtered, adjustment)
+    if recipe.merge_twins:
+        logged = measurements.logged[filtered.kept]
+        values, filtered, merged = merge_twins(values, filtered, study.features, logged, recipe, adjustment)
+        completing.append(merged)
+    logged = measurements.logged[filtered.kept]
     unadjusted, transformed = transform(values, recipe.transform, grouping, logged, measurements.logged_tables)
     # Ranks within a group, and slopes within a group, both lose what a comparison of abundance needs.
     comparable = on_log_scale(values, logged) if recipe.transform == "rank" else unadjusted
@@ -84,10 +90,11 @@ def prepare(study: Study, recipe: Recipe) -> Prepared:
     reasons = filtered.reasons.mask(study.values.columns.isin(flattened), why_flat).dropna()
     if recipe.subject_from_values:
         subjects = subjects_from_values(table, grouping)
+    annotations = with_lipids(study.features, table.columns)
     prepared = Prepared(
         study=study,
         recipe=recipe,
-        groups=_standardised(table, study, grouping, subjects),
+        groups=_standardised(table, annotations, grouping, subjects),
         values=table,
         logged=bool(logged.all()),
         missing=filtered.missing,
@@ -99,6 +106,7 @@ def prepare(study: Study, recipe: Recipe) -> Prepared:
             transformed,
             adjusted,
             *([_copies_step(subjects)] if recipe.subject_from_values and subjects is not None else []),
+            *lipids_step(study.features, annotations),
             _standardising_step(grouping, table.shape[1], len(flattened)),
         ),
         set_aside=pd.DataFrame({"feature": reasons.index, "reason": reasons.to_numpy()}, dtype=str),
@@ -142,13 +150,15 @@ def _has_no_spread(values: Floats, grouping: Grouping) -> np.ndarray:
     return np.any([np.ptp(values[rows], axis=0) <= 1e-12 * size for rows in grouping.rows], axis=0)
 
 
-def _standardised(table: pd.DataFrame, study: Study, grouping: Grouping, subjects: pd.Series | None) -> Groups:
+def _standardised(
+    table: pd.DataFrame, annotations: pd.DataFrame, grouping: Grouping, subjects: pd.Series | None
+) -> Groups:
     rows = dict(zip(grouping.names, grouping.rows, strict=True))
     return make_groups(
         {name: table.iloc[members] for name, members in rows.items()},
         subjects=None if subjects is None else {name: subjects.iloc[members] for name, members in rows.items()},
         factors=grouping.factors,
-        features=study.features,
+        features=annotations,
     )
 
 

@@ -20,6 +20,12 @@ def raw_study(*, n=80, p=12, seed=0, ids=None, **metadata):
     return Study(pd.DataFrame(values, index=ids, columns=names), samples, pd.DataFrame(index=names))
 
 
+def named(*names, n=80):
+    """A `raw_study` whose features have these names."""
+    study = raw_study(n=n, p=len(names))
+    return with_values(study, study.values.set_axis(list(names), axis="columns"))
+
+
 def chained_study(*, n=200, p=30, seed=0, **metadata):
     """As `raw_study`, but in chains of five features whose neighbours have a correlation of 0.6."""
     study = raw_study(n=n, p=p, seed=seed, **metadata)

@@ -10,6 +10,7 @@ from bjns_core.limits import MAX_FEATURES_FIT
 from bjns_core.model.prepared import Refusal, Step
 from bjns_core.model.recipe import Recipe
 from bjns_core.model.study import Study
+from bjns_core.preparation.lipids import with_lipids
 from bjns_core.preparation.measurements import Measurements
 from bjns_core.preparation.metadata import in_natural_order, text_column
 from bjns_core.preparation.steps.grouping import Grouping
@@ -113,11 +114,12 @@ def _part_of(grouping: Grouping, k: int, share: float) -> str:
 def _other_classes(study: Study, recipe: Recipe) -> pd.Series:
     if not recipe.classes:
         return pd.Series(dtype="string")
+    annotations = with_lipids(study.features)
     if recipe.class_column is None:
-        columns = quoted(study.features, 40)
+        columns = quoted(annotations, 40)
         way_out = f"The feature columns are {columns}." if columns else "The features have none: give a feature sheet."
         raise InputError(f"Say which column holds the classes. {way_out}")
-    classes = text_column(study.features, recipe.class_column, "feature")
+    classes = text_column(annotations, recipe.class_column, "feature")
     known = in_natural_order(classes.dropna())
     if unknown := [name for name in recipe.classes if name not in known]:
         raise InputError(f"'{recipe.class_column}' has no class {quoted(unknown)}. It has {quoted(known, 20)}.")

@@ -33,6 +33,7 @@ _BY_HARM = (
     "closure",
     "dilution",
     "dependence",
+    "twins",
     "labels",
     "column",
     "not a feature",

@@ -11,6 +11,7 @@ from bjns_core.model.prepared import Caution
 from bjns_core.model.recipe import Recipe
 from bjns_core.preparation.metadata import words
 from bjns_core.preparation.steps.transforms import on_log_scale
+from bjns_core.preparation.twins import find_twins
 from bjns_core.preparation.warnings.dependence import NEAR_DUPLICATE, combinations, near_duplicates
 from bjns_core.preparation.warnings.examined import Examined
 from bjns_core.reading.detection.vocabulary import is_metadata, looks_like_feature
@@ -28,7 +29,10 @@ def feature_cautions(examined: Examined) -> Iterator[Caution]:
     names = prepared.values.columns
     gaps = np.isnan(examined.measured).sum(axis=0)
     original_of = near_duplicates(examined.standardised, np.argsort(gaps, kind="stable"))
-    yield from _duplicates(prepared.recipe, names, original_of)
+    compounds = find_twins(prepared.groups)
+    yield from _twins(prepared.recipe, compounds)
+    unexplained = {j: original for j, original in original_of.items() if compounds.iloc[j] != compounds.iloc[original]}
+    yield from _duplicates(prepared.recipe, names, unexplained)
     yield from _derived(examined, np.setdiff1d(np.arange(len(names)), list(original_of)))
     yield from _mostly_tied(examined)
     yield from _not_features(examined)
@@ -40,6 +44,20 @@ def _without(recipe: Recipe, features: Iterable[str]) -> Recipe:
 
 def _and_more(count: int) -> str:
     return f", and {counted(count - 1, 'other feature')}" if count > 1 else ""
+
+
+def _twins(recipe: Recipe, compounds: "pd.Series[str]") -> Iterator[Caution]:
+    twins = compounds.dropna()
+    if len(twins) and not recipe.merge_twins:
+        example = sorted(twins.index[twins == twins.min()])
+        yield Caution(
+            "twins",
+            f"Measured more than once, by two methods or as two ions: {counted(twins.nunique(), 'compound')}, as with "
+            f"'{example[0]}' and '{example[1]}'. The edge between such twins is technical, and they split their "
+            "other edges between them.",
+            "Merge the twins",
+            replace(recipe, merge_twins=True),
+        )
 
 
 def _duplicates(recipe: Recipe, names: pd.Index, original_of: dict[int, int]) -> Iterator[Caution]:

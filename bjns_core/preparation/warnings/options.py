@@ -12,7 +12,15 @@ _REPEATED = {
     "drop_samples": "--drop-sample",
     "drop_features": "--drop-feature",
 }
-_SINGLE = ("subject", "subject_from_ids", "subject_from_values", "zero_as_missing", "normalisation", "imputation")
+_SINGLE = (
+    "subject",
+    "subject_from_ids",
+    "subject_from_values",
+    "zero_as_missing",
+    "normalisation",
+    "imputation",
+    "merge_twins",
+)
 
 
 def remedy_in_words(caution: Caution, recipe: Recipe) -> str:
