@@ -1,7 +1,8 @@
-"""What differs between the groups: permutation tests, each group's own strengths, the shuffle check, and modules."""
+"""What differs between the groups: edges, abundance, each group's strengths, the shuffle check, and modules."""
 
 import streamlit as st
 
+from bjns_app.differences.abundance import ABUNDANCE_TAB, TAB, abundance_view
 from bjns_app.differences.comparison import tests_view
 from bjns_app.differences.modules import module_view
 from bjns_app.differences.shuffle import shuffle_view
@@ -13,12 +14,18 @@ from bjns_app.state.failures import messages
 from bjns_app.widgets.selection_control import selection_control
 
 workspace, result = open_result_page("Differences")
-views = {"Tests": tests_view, "Strength by group": strength_view, "Shuffle check": shuffle_view, "Modules": module_view}
-tabs = st.tabs(list(views), key=keep("differences.tab", "Tests"), on_change="rerun")
+views = {
+    "Tests": tests_view,
+    ABUNDANCE_TAB: abundance_view,
+    "Strength by group": strength_view,
+    "Shuffle check": shuffle_view,
+    "Modules": module_view,
+}
+tabs = st.tabs(list(views), key=keep(TAB, "Tests"), on_change="rerun")
 for tab, view in zip(tabs, views.values(), strict=True):
     if tab.open:
         with tab, messages():
-            if view is not tests_view:  # that view has controls enough
+            if view not in (tests_view, abundance_view):  # those have controls enough
                 selection_control(result)
             view(workspace, result)
 link("export", "Next: Export")

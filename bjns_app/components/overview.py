@@ -4,17 +4,27 @@ import streamlit as st
 
 from bjns_app.components.diagnostics import convergence_verdict
 from bjns_app.components.tables import open_edges
+from bjns_app.differences.abundance import abundance_button
 from bjns_app.differences.shuffle import shuffle_button
 from bjns_app.state.workspace import Workspace
 from bjns_app.widgets.charts import show
 from bjns_app.widgets.verdicts import offer_verdicts
+from bjns_core.analysis.abundance.sentences import DIRECT_MEANS
 from bjns_core.figures.components import component_chart
 from bjns_core.result import Result
 from bjns_core.support.text import markdown
-from bjns_core.tables.headline import PUBLISHED_WARNING, about_model, about_verdicts, all_shared, headline
+from bjns_core.tables.headline import (
+    PUBLISHED_WARNING,
+    about_model,
+    about_verdicts,
+    all_shared,
+    change_headlines,
+    headline,
+)
 
 
 def overview(workspace: Workspace, result: Result, class_column: str | None) -> None:
+    leading = st.container()  # filled last, so that the rest of the page does not wait for it
     words, picture = st.columns([1, 2], gap="medium")
     verdicts, model = workspace.derived(result, "findings", lambda: (about_verdicts(result), about_model(result)))
     with words:
@@ -32,6 +42,10 @@ def overview(workspace: Workspace, result: Result, class_column: str | None) -> 
         st.markdown(_bullets(model))
         if not all_shared(result):  # with no specific edge there is nothing to hold against chance
             shuffle_button(workspace, result)
+    if lines := change_headlines(result):
+        with leading, st.container(border=True, horizontal=True, vertical_alignment="center"):
+            st.markdown(markdown("\n".join(lines)), help=DIRECT_MEANS, width="stretch")
+            abundance_button()
 
 
 def _bullets(lines: list[str]) -> str:

@@ -25,6 +25,7 @@ from bjns_core.model.findings import DifferenceTest
 from bjns_core.result import Result
 from bjns_core.support.text import markdown
 from bjns_core.tables.headline import headline
+from bjns_core.tables.modules import with_titles
 
 _SHOWN = [
     "feature_a", "feature_b", "verdict", "pattern", "q_value", "difference",
@@ -148,12 +149,13 @@ def _features(_: Workspace, __: Result, test: DifferenceTest) -> None:
 
 
 def _modules(workspace: Workspace, result: Result, test: DifferenceTest) -> None:
-    if not test.used_modules(modules_of(workspace, result)):
+    current = test.used_modules(modules_of(workspace, result))
+    if not current:
         st.warning("The selected edges, and with them the modules, have changed since this test. Test again to match.")
     if test.modules.empty:
         st.info("The network had no modules to test.")
         return
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption("The edges within each module summed. The Modules tab says what each module holds.")
+        st.caption("The edges within each module summed. Whether its features are higher or lower is under Abundance.")
         download_table(test.modules, f"differences by module {test.contrast}")
-    show_table(test.modules, key="difference-modules")
+    show_table(with_titles(result, test.modules) if current else test.modules, key="difference-modules")

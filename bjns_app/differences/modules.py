@@ -17,7 +17,7 @@ from bjns_core.figures.modules import module_chart
 from bjns_core.result import Result
 from bjns_core.support.text import counted
 from bjns_core.tables.hubs import hubs
-from bjns_core.tables.modules import enrichment_columns, module_edges, module_table
+from bjns_core.tables.modules import enrichment_columns, module_edges, module_labels, module_table, without_aliases
 
 _MODULE, _COLUMN = "differences.module", "differences.enrichment"
 
@@ -43,11 +43,19 @@ def module_view(workspace: Workspace, result: Result) -> None:
             "A module's features are associated more with each other than with the rest. Click one to see it below."
         )
         download_table(table, "modules")
-    headings = {f"q_value[{test.contrast}]": f"q, {test.contrast}" for test in result.tests}
-    shown = table[[name for name in table if not str(name).startswith("edges[")]]
+    shown = table[
+        [name for name in without_aliases(table) if not str(name).startswith(("edges[", "abundance_change["))]
+    ]
+    headings = {
+        name: f"q of its {what}, {name.removeprefix(stem)[:-1]}"
+        for stem, what in (("abundance_q_value[", "level"), ("edges_q_value[", "edges"))
+        for name in map(str, shown)
+        if name.startswith(stem)
+    }
     show_table(shown, key="module-table", headings=headings, pick=lambda row: choose(_MODULE, row["module"]))
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        module = st.selectbox("Module", names, key=keep(_MODULE, names[0], options=names), width=180)
+        labels, key = module_labels(result), keep(_MODULE, names[0], options=names)
+        module = st.selectbox("Module", names, format_func=labels.__getitem__, key=key, width=420)
         if len(columns) > 1:
             st.selectbox("Enrichment in", columns, key=keep(_COLUMN, default, options=columns), width=220)
         if st.button("Show on the map", icon=":material/hub:"):

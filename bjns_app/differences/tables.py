@@ -19,8 +19,19 @@ _COLUMNS = {
     "n_edges": ("Edges", "%d", None),
     "in_module": ("In module", "%d", None),
     "in_all": ("In all", "%d", None),
+    "lower": ("95% from", "%+.2f", None),
+    "upper": ("95% to", "%+.2f", None),
+    "direct_change": ("Given neighbours", "%+.2f", "The change that is left once its neighbours are allowed for."),
+    "direct_q_value": ("q, given neighbours", "%.2g", None),
+    "n_higher": ("Features higher", "%d", "Those that are findings on their own."),
+    "n_lower": ("Features lower", "%d", "Those that are findings on their own."),
+    "detected_a": ("", "percent", None),
+    "detected_b": ("", "percent", None),
+    "abundance_q_value": ("", "%.2g", "Whether the module's features are higher or lower, taken together."),
+    "edges_q_value": ("", "%.2g", "Whether the associations within the module differ. It says nothing of levels."),
 }
 _HEADINGS = {
+    "title": "Holds",
     "feature_a": "Feature A",
     "feature_b": "Feature B",
     "level_a": "Level A",
@@ -59,6 +70,8 @@ def show_table(
 
 def _column(name: str, values: pd.Series, headings: Mapping[str, str]) -> Any:
     plain = name.replace("_", " ").capitalize()
+    if pd.api.types.is_bool_dtype(values):
+        return st.column_config.CheckboxColumn(headings.get(name, plain))
     if not pd.api.types.is_numeric_dtype(values):
         return st.column_config.TextColumn(headings.get(name, plain))
     usual = (plain, "%d" if pd.api.types.is_integer_dtype(values) else "%+.2f", None)

@@ -3,6 +3,7 @@
 import networkx as nx
 import pandas as pd
 
+from bjns_core.analysis.remembering import once_per_result
 from bjns_core.result import Result
 
 SMALLEST_MODULE = 3
@@ -15,6 +16,11 @@ def modules(result: Result) -> "pd.Series[str]":
     The modules are Louvain communities of all selected edges, weighted by the size of the partial correlation.
     One network always gives the same modules, whatever the order of its features.
     """
+    return _modules(result).copy()
+
+
+@once_per_result
+def _modules(result: Result) -> "pd.Series[str]":
     edges = result.edges
     names = sorted({*edges["feature_a"], *edges["feature_b"]})
     # Nodes are numbers because the order of a set of strings changes from one process to the next.

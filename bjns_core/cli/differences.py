@@ -32,9 +32,11 @@ def differences(
     threads: Threads = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Test which associations differ between the groups of a saved analysis, and export it with the tests."""
+    """Test which associations and levels differ between the groups of a saved analysis, and export it all."""
     from dataclasses import replace
 
+    from bjns_core.analysis.abundance import obstacles
+    from bjns_core.analysis.abundance.sentences import change_headline
     from bjns_core.analysis.differences import run_tests, with_margin, with_tests
     from bjns_core.analysis.differences.sentences import describe_test
     from bjns_core.analysis.shuffle import check_shuffles, shuffle_check
@@ -44,7 +46,8 @@ def differences(
     from bjns_core.result import load
     from bjns_core.support.cluster import connect
     from bjns_core.support.text import printable
-    from bjns_core.tables.headline import headline
+    from bjns_core.tables.abundance import reported_changes
+    from bjns_core.tables.headline import change_details, headline
 
     result = with_margin(load(analysis), margin)
     contrasts = [*(group or []), *([between] if between else [])] or None
@@ -65,7 +68,9 @@ def differences(
             ),
         )
         tested = with_tests(result, tests)
-        typer.echo(printable(headline(tested)))
+        for found in reported_changes(tested):
+            typer.echo(printable("\n  ".join([change_headline(tested, found), *change_details(tested, found)])))
+        typer.echo(printable("\n".join([*obstacles(tested), headline(tested)])))
         for test in tests:
             typer.echo(printable("\n  ".join(describe_test(tested, test))))
         if shuffles:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from bjns_core.analysis.shuffle import shuffled_counts
+from bjns_core.figures.abundance import abundance_figures
 from bjns_core.figures.chart import Chart
 from bjns_core.figures.components import component_chart
 from bjns_core.figures.differences import finding_figures
@@ -18,6 +19,7 @@ from bjns_core.figures.traces import chains_chart, edge_count_chart, kappa_chart
 from bjns_core.model.groups import Groups
 from bjns_core.result import Result
 from bjns_core.support.text import file_stem
+from bjns_core.tables.abundance import abundance_tables
 from bjns_core.tables.classes import default_class_column, feature_classes
 from bjns_core.tables.components import component_table, edge_count_table
 from bjns_core.tables.diagnostics import diagnostic_tables
@@ -65,7 +67,7 @@ def export_tables(result: Result, options: ExportOptions) -> dict[str, pd.DataFr
     }
     if result.preparation is not None:
         tables |= {"not-measured": not_measured(result), "samples-left-out": result.preparation.left_out}
-    return tables | finding_tables(result) | diagnostic_tables(result)
+    return tables | abundance_tables(result) | finding_tables(result) | diagnostic_tables(result)
 
 
 def _component_figures(result: Result, options: ExportOptions) -> Figures:
@@ -96,6 +98,7 @@ def _preparation_figures(result: Result, _: ExportOptions) -> Figures:
 
 FIGURE_SETS: dict[str, Callable[[Result, ExportOptions], Figures]] = {
     "Components": _component_figures,
+    "Abundance": lambda result, _: abundance_figures(result),
     "Networks": lambda result, options: network_figures(result, options.class_column),
     "Heatmaps": _heatmaps,
     "Differences and modules": lambda result, _: finding_figures(result),

@@ -1,5 +1,6 @@
 """A methods paragraph to paste into a paper, and how the model departs from the published one."""
 
+from bjns_core.analysis.abundance.sentences import describe_abundance_method
 from bjns_core.analysis.differences.sentences import describe_method
 from bjns_core.model.settings import PILOT_STEPS, ROUND, steps_within
 from bjns_core.preparation import Prepared
@@ -24,7 +25,7 @@ def methods_text(result: Result) -> str:
 
 def methods_paragraph(result: Result) -> str:
     sentences = [_data(result), _design(result), _model(result), _sampling(result), _selection(result)]
-    return " ".join(filter(None, [*sentences, describe_method(result)]))
+    return " ".join(filter(None, [*sentences, describe_method(result), describe_abundance_method(result)]))
 
 
 def departures(result: Result) -> list[str]:

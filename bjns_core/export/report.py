@@ -8,6 +8,8 @@ from importlib import metadata
 import pandas as pd
 from plotly.offline import get_plotlyjs
 
+from bjns_core.analysis.abundance import Changes, obstacles, phenotype_changes
+from bjns_core.analysis.abundance.sentences import DIRECT_MEANS, change_headline, describe_scale, significant
 from bjns_core.analysis.convergence import convergence
 from bjns_core.analysis.differences.sentences import describe_test
 from bjns_core.export.methods import CITATION, departures, methods_paragraph
@@ -20,9 +22,18 @@ from bjns_core.preparation.warnings.options import remedy_in_words
 from bjns_core.reading import describe
 from bjns_core.result import Result
 from bjns_core.support.text import printable
+from bjns_core.tables.abundance import detection_table, module_change_table, shown_changes
 from bjns_core.tables.diagnostics import diagnostic_notes
 from bjns_core.tables.edges import HEADINGS, most_telling_first
-from bjns_core.tables.headline import PUBLISHED_WARNING, findings, headline
+from bjns_core.tables.headline import (
+    PUBLISHED_WARNING,
+    about_changes,
+    change_details,
+    change_headlines,
+    findings,
+    headline,
+)
+from bjns_core.tables.modules import without_aliases
 from bjns_core.version import __version__
 
 _WIDTH = 1000
@@ -33,12 +44,20 @@ _HEADINGS = HEADINGS | {
     "n_groups": "Groups (n)",
     "n_features": "Features",
     "n_edges": "Edges",
+    "title": "Holds",
+    "n_higher": "Features higher",
+    "n_lower": "Features lower",
+    "direct_q_value": "Direct q-value",
+    "abundance_change": "Change in score",
+    "abundance_q_value": "q-value of its score",
+    "edges_q_value": "q-value of its edges",
 }
+_CHANGE_COLUMNS = ["feature", "change", "lower", "upper", "q_value", "direct", "direct_q_value", "neighbours", "module"]
 _LIBRARIES = ("numba", "numpy", "scipy", "pandas", "networkx", "plotly", "matplotlib")
 _FINDING_TABLES = {
     "differences": "Tests of single pairs",
-    "differences-by-feature": "Tests of features",
-    "differences-by-module": "Tests of modules",
+    "differences-by-feature": "Tests of each feature's edges",
+    "differences-by-module": "Tests of each module's edges",
     "refit": "Each edge's strength in every group",
 }
 _MODULE_TABLES = {"modules": "Modules", "module-enrichment": "What the modules are rich in"}
@@ -85,6 +104,12 @@ def report_html(
         "report.html.jinja",
         {
             "result": result,
+            "change_headlines": change_headlines(result),
+            "about_changes": about_changes(result),
+            "direct_means": DIRECT_MEANS,
+            "changes": [_changes(result, found) for found in shown_changes(result)],
+            "phenotypes": [] if result.groups.ungrouped else [_changes(result, f) for f in phenotype_changes(result)],
+            "obstacles": obstacles(result),
             "headline": headline(result),
             "findings": findings(result),
             "notes": diagnostic_notes(tables["convergence"], tables["interchangeable"]),
@@ -98,7 +123,7 @@ def report_html(
             "convergence": convergence(result),
             "tables": tables,
             "finding_tables": _titled(tables, _FINDING_TABLES),
-            "module_tables": _titled(tables, _MODULE_TABLES),
+            "module_tables": _titled({**tables, "modules": without_aliases(tables["modules"])}, _MODULE_TABLES),
             "diagnostic_tables": _titled(tables, _DIAGNOSTIC_TABLES),
             "edges": _edges(result, tables["edges"]),
             "cells": _cells,
@@ -114,6 +139,25 @@ def report_html(
 
 def _titled(tables: Mapping[str, pd.DataFrame], titles: Mapping[str, str]) -> dict[str, pd.DataFrame]:
     return {title: tables[stem] for stem, title in titles.items() if stem in tables}
+
+
+def _changes(result: Result, found: Changes) -> dict[str, object]:
+    """One contrast's sentences, and the rows and columns of its tables that a reader needs."""
+    changed = found.table(significant(found.features)).filter(items=_CHANGE_COLUMNS)
+    changed = changed.sort_values("direct", ascending=False, kind="stable")
+    detection = detection_table(result, found).drop(columns=["contrast", "level_a", "level_b", "p_value"])
+    rates = {"detected_a": f"Detected in {found.level_a}", "detected_b": f"Detected in {found.level_b}"}
+    modules = module_change_table(result, found).drop(columns=["contrast", "level_a", "level_b", "p_value"])
+    return {
+        "contrast": found.contrast,
+        "headline": change_headline(result, found),
+        "details": [*change_details(result, found), describe_scale(result, found)],
+        "tables": {
+            "Features that change": changed.rename(columns={"change": f"Change ({found.unit})"}),
+            "Modules": modules.rename(columns={"change": "Change (standard deviations)"}),
+            "Features with too many gaps to be fitted": detection.rename(columns=rates),
+        },
+    }
 
 
 def _groups(result: Result) -> pd.DataFrame:

@@ -6,8 +6,8 @@ import pandas as pd
 from bjns_core.figures.chart import Axis, Bars, Chart, Panel, message_chart
 from bjns_core.figures.colours import fitted_component_colours
 from bjns_core.result import Result
-from bjns_core.support.text import counted
-from bjns_core.tables.modules import module_components
+from bjns_core.support.text import counted, shortened
+from bjns_core.tables.modules import module_components, module_labels
 
 _MOST_MODULES = 20
 _NAME = "Edges within each module"
@@ -18,7 +18,8 @@ def module_chart(result: Result, membership: "pd.Series[str]") -> Chart:
     every = module_components(result, membership)
     if every.empty:
         return message_chart(_NAME, "No three features are associated with each other, so there are no modules.")
-    design, counts = result.design, every.head(_MOST_MODULES)
+    labels = {name: shortened(label, 48) for name, label in module_labels(result).items()}
+    design, counts = result.design, every.head(_MOST_MODULES).rename(index=labels)
     colours = dict(zip(design.labels, fitted_component_colours(result), strict=True))
     shared = counts.columns == design.label(tuple(range(len(design.groups))))
     parts = {"Edges shared by all": counts.loc[:, shared], "Edges of some groups only": counts.loc[:, ~shared]}

@@ -1,4 +1,4 @@
-"""The annotations that sort them into classes."""
+"""The annotations that sort the features into classes."""
 
 import re
 
@@ -7,6 +7,9 @@ import pandas as pd
 from bjns_core.model.groups import annotation
 
 UNCLASSIFIED = "Unclassified"
+VAGUE_CLASSES = frozenset(
+    {"other", "others", "unknown", "unassigned", "unclassified", "na", "none", "", "metabolite", "metabolites"}
+)
 _COMFORTABLE = 14  # as many classes as there are colours
 _CLASS_LIKE = re.compile("class|pathway|categor|family|type|group", re.IGNORECASE)
 _TECHNICAL = re.compile(
@@ -33,6 +36,11 @@ def class_columns(features: pd.DataFrame) -> list[str]:
 def default_class_column(features: pd.DataFrame) -> str | None:
     """The best class column that is not about how the features were measured or identified."""
     return next((column for column in class_columns(features) if not _TECHNICAL.search(str(column))), None)
+
+
+def naming_columns(features: pd.DataFrame) -> list[str]:
+    """The columns whose entries can name a set of features: those called a class, a pathway or the like."""
+    return [name for name in map(str, features) if _CLASS_LIKE.search(name) and not _TECHNICAL.search(name)]
 
 
 def feature_classes(features: pd.DataFrame, column: str) -> "pd.Series[str]":

@@ -1,14 +1,21 @@
 """A result in plain sentences."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
+from bjns_core.analysis.abundance import Changes, obstacles
+from bjns_core.analysis.abundance.sentences import change_headline, describe_detection, describe_modules, significant
 from bjns_core.analysis.differences.sentences import describe_shuffle, describe_test, describe_total
 from bjns_core.model.verdicts import ALIKE, DIFFERS, LIKELY, REVERSED, UNDECIDED
 from bjns_core.result import Result
 from bjns_core.support.text import counted
+from bjns_core.tables.abundance import shown_changes
 from bjns_core.tables.edges import not_measured
+from bjns_core.tables.modules import module_titles
 
 _MOST_NAMED = 4
+_MOST_HEADLINES = 2
 
 PUBLISHED_WARNING = (
     "This is the published model, which is the paper's algorithm. Its probabilities are not calibrated: "
@@ -33,6 +40,34 @@ def headline(result: Result) -> str:
 def findings(result: Result) -> list[str]:
     """What follows the headline."""
     return [*about_verdicts(result), *about_model(result)]
+
+
+def change_headlines(result: Result) -> list[str]:
+    """What is higher or lower, in the first few contrasts that have findings."""
+    shown = shown_changes(result)
+    told = [found for found in shown if len(significant(found.features))][:_MOST_HEADLINES] or shown[:1]
+    return [change_headline(result, found) for found in told]
+
+
+def about_changes(result: Result) -> list[str]:
+    """What follows `change_headlines`: the other contrasts, the modules, and what could not be compared."""
+    shown, headlines = shown_changes(result), change_headlines(result)
+    others = [line for found in shown if (line := change_headline(result, found)) not in headlines]
+    if len(others) > _MOST_NAMED:
+        others = [f"Abundance was compared in {len(others)} more contrasts."]
+    details = [line for found in shown[:1] for line in change_details(result, found)]
+    return [*details, *others, *(() if result.groups.ungrouped else obstacles(result))]
+
+
+def change_details(result: Result, found: Changes) -> list[str]:
+    """One contrast's modules, and its features with too many gaps."""
+    return list(filter(None, [describe_modules(found, module_titles(result)), describe_detection(found)]))
+
+
+def summary_text(result: Result, more: Sequence[str] = ()) -> str:
+    """For a terminal: each headline with its details indented, and then `more` of those."""
+    blocks = [(change_headlines(result), about_changes(result)), ([headline(result)], [*findings(result), *more])]
+    return "\n".join(line for top, rest in blocks for line in (*top, *(f"{'  ' * bool(top)}{text}" for text in rest)))
 
 
 def about_verdicts(result: Result) -> list[str]:

@@ -3,15 +3,22 @@
 import numpy as np
 import pandas as pd
 
+from bjns_core.analysis.abundance import changes
 from bjns_core.analysis.enrichment import terms
-from bjns_core.analysis.modules import module_names
+from bjns_core.analysis.modules import module_names, modules
+from bjns_core.analysis.remembering import once_per_result
 from bjns_core.model.findings import FINDING_LEVEL
 from bjns_core.result import Result
-from bjns_core.tables.classes import class_columns
+from bjns_core.support.text import shortened
+from bjns_core.tables.classes import VAGUE_CLASSES, class_columns, naming_columns
 from bjns_core.tables.hubs import hubs
 
 _HUBS = 3
 _TERMS = 3
+_LONGEST_HUB = 26
+_LEAST_SHARE = 0.2  # of a module's features, for a class in its title
+_LEAST_OVERLAP = 0.15
+_SECOND_CLASS = 0.1  # the overlap that a second class must add
 _RULE_OUT = 0.6  # a column with more terms than this per entry holds names or ids
 
 
@@ -23,6 +30,58 @@ def enrichment_columns(features: pd.DataFrame) -> list[str]:
         if each.index.has_duplicates and 1 < each.nunique() <= _RULE_OUT * len(each):
             listing.append(column)
     return list(dict.fromkeys([*class_columns(features), *listing]))
+
+
+@once_per_result
+def module_titles(result: Result) -> dict[str, str]:
+    """What each module holds: the class or two that most of its features have, or else its hubs."""
+    membership, features = modules(result), result.groups.features
+    inner = dict(list(module_edges(result, membership).groupby("module")))
+    by_column = [terms(features, column) for column in naming_columns(features)]
+    names = module_names(membership)
+    classes = {name: _main_classes(membership.index[membership == name], by_column) for name in names}
+    titles = {}
+    for name, held in classes.items():
+        first, second, *_ = (shortened(hub, _LONGEST_HUB) for hub in hubs(inner[name], result.features).index)
+        repeated = list(classes.values()).count(held) > 1
+        titles[name] = f"Around {first} and {second}" if not held else f"{held} around {first}" if repeated else held
+    return titles
+
+
+def module_labels(result: Result) -> dict[str, str]:
+    """Such as "Module 3: Triacylglycerols", by module."""
+    return {name: f"{name}: {title}" for name, title in module_titles(result).items()}
+
+
+def with_titles(result: Result, table: pd.DataFrame) -> pd.DataFrame:
+    """A table of the result's present modules, with each one's `title` after its number."""
+    titled = table.copy()
+    titled.insert(list(table).index("module") + 1, "title", table["module"].map(module_titles(result)).astype(str))
+    return titled
+
+
+def without_aliases(table: pd.DataFrame) -> pd.DataFrame:
+    """`module_table` for a reader, who needs `edges_q_value[contrast]` under that name only."""
+    return table[[name for name in table if not str(name).startswith("q_value[")]]
+
+
+def _main_classes(members: pd.Index, by_column: "list[pd.Series[str]]") -> str:
+    """Of one or two terms that cover most members, those that best match the module, by Dice's overlap.
+
+    So a narrow class beats a wide one that holds it, and one that nearly all features have names nothing.
+    """
+    best_overlap, best = _LEAST_OVERLAP, ""
+    for each in by_column:
+        each = each[~each.str.casefold().isin(VAGUE_CLASSES)]
+        commonest = each[each.index.isin(members)].value_counts()
+        commonest = commonest[commonest >= max(2, _LEAST_SHARE * len(members))].index
+        for count in range(1, min(len(commonest), 2) + 1):
+            having = each.index[each.isin(commonest[:count])].unique()
+            inside = having.isin(members).sum()
+            overlap = 2 * inside / (len(members) + len(having)) - _SECOND_CLASS * (count - 1)
+            if 2 * inside > len(members) and overlap > best_overlap:
+                best_overlap, best = overlap, " and ".join(commonest[:count])
+    return best
 
 
 def module_edges(result: Result, membership: "pd.Series[str]") -> pd.DataFrame:
@@ -41,9 +100,10 @@ def module_components(result: Result, membership: "pd.Series[str]") -> pd.DataFr
 
 
 def module_table(result: Result, membership: "pd.Series[str]", enriched: pd.DataFrame | None = None) -> pd.DataFrame:
-    """One row per module: n_features, n_edges, hubs, rich_in, `q_value[contrast]` and `edges[component]`.
+    """One row per module: title, n_features, n_edges, hubs, rich_in, the tests and `edges[component]`.
 
-    A test's q-values are shown only while the modules are still those that it tested.
+    `abundance_change[contrast]` and `abundance_q_value[contrast]` compare its score. `edges_q_value[contrast]` tests
+    its edges, and is shown only while the modules are still those that were tested.
     """
     edges, counts = module_edges(result, membership), module_components(result, membership)
     table = pd.DataFrame({"n_features": membership.value_counts(), "n_edges": counts.sum(axis=1)}, counts.index)
@@ -52,7 +112,12 @@ def module_table(result: Result, membership: "pd.Series[str]", enriched: pd.Data
     if enriched is not None:
         found = enriched[enriched["q_value"] <= FINDING_LEVEL].sort_values("q_value", kind="stable")
         table["rich_in"] = ["; ".join(found["term"][found["module"] == name].head(_TERMS)) for name in table.index]
-    for test in result.tests:
-        if test.used_modules(membership):
-            table[f"q_value[{test.contrast}]"] = test.modules.set_index("module")["q_value"]
-    return table.join(counts.rename(columns="edges[{}]".format)).rename_axis(index="module", columns=None).reset_index()
+    for each in changes(result):
+        table[f"abundance_change[{each.contrast}]"] = each.modules["change"]
+        table[f"abundance_q_value[{each.contrast}]"] = each.modules["q_value"]
+    edge_tests = {test.contrast: test.modules for test in result.tests if test.used_modules(membership)}
+    edge_q = pd.DataFrame({contrast: rows.set_index("module")["q_value"] for contrast, rows in edge_tests.items()})
+    table = table.join(edge_q.rename(columns="edges_q_value[{}]".format))
+    table = table.join(counts.rename(columns="edges[{}]".format))
+    table = table.join(edge_q.rename(columns="q_value[{}]".format))  # the name under which programs know them
+    return with_titles(result, table.rename_axis(index="module", columns=None).reset_index())

@@ -1,0 +1,38 @@
+"""What is left of a feature's change once its neighbours in the network are allowed for.
+
+If the means differ by δ, that effect is (Ωδ)_j / Ω_jj. It is zero for a feature that only follows its neighbours.
+The network was fitted within the groups, so its choice of neighbours knows nothing of δ.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from bjns_core.analysis.abundance.regression import Regression
+from bjns_core.analysis.neighbours import NOBODY, Skeleton
+from bjns_core.analysis.remembering import once_per_result
+from bjns_core.model.selection import Selection
+from bjns_core.result import Result
+from bjns_core.support.arrays import Floats, Positions
+
+_SAMPLES_PER_NEIGHBOUR = 3
+
+
+def given_neighbours(result: Result, regression: Regression, values: Floats, inflation: Floats) -> pd.DataFrame:
+    """A row for each feature: estimate, p_value, and how many neighbours were allowed for, the strongest first."""
+    most = (len(values) - regression.basis.shape[1] - 1) // _SAMPLES_PER_NEIGHBOUR
+    rows = []
+    for j, every in enumerate(_neighbours(result)):
+        given = every[:most]
+        effect = regression.given(values[:, given]).effects(values[:, [j]], inflation[:, [j]])
+        rows.append((effect.estimate[0], effect.p_value[0], len(given)))
+    return pd.DataFrame(rows, columns=["estimate", "p_value", "neighbours"]).fillna({"p_value": 1.0})
+
+
+@once_per_result
+def _neighbours(result: Result) -> list[Positions]:
+    """By the default rule, or a stricter one, chosen for a sparse figure, would make inherited changes look direct."""
+    skeleton = Skeleton.of(replace(result, selection=Selection(), tests=()))
+    table = skeleton.neighbours(np.arange(skeleton.n_features)[:, None], most=skeleton.n_features)
+    return [row[row != NOBODY] for row in table]
