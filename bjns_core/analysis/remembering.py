@@ -3,20 +3,19 @@
 from collections.abc import Callable, Hashable
 from functools import wraps
 from typing import Any, TypeVar, cast
-from weakref import WeakKeyDictionary
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def once_per_result(function: Function) -> Function:
     """For a function of a result and hashable arguments. Callers share what it returns, so they must not change it."""
-    known: WeakKeyDictionary[object, dict[Hashable, object]] = WeakKeyDictionary()
+    name = f"{function.__module__}.{function.__name__}"
 
     @wraps(function)
     def remembered(result: object, *arguments: Hashable) -> object:
-        outcomes = known.setdefault(result, {})
-        if arguments not in outcomes:
-            outcomes[arguments] = function(result, *arguments)
-        return outcomes[arguments]
+        outcomes = vars(result).setdefault("_remembered", {})  # beside its cached properties, and copied like them
+        if (key := (name, *arguments)) not in outcomes:
+            outcomes[key] = function(result, *arguments)
+        return outcomes[key]
 
     return cast(Function, remembered)

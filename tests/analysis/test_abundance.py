@@ -10,7 +10,7 @@ import bjns_core as bjns
 from bjns_core.analysis.abundance import abundance, changes, module_abundance, module_scores
 from bjns_core.analysis.abundance.sentences import change_headline
 from tests.analysis.studies import SHORT, tables
-from tests.preparation.studies import chained_study, raw_study, three_columns
+from tests.preparation.studies import chained_study, raw_study, three_columns, with_values
 
 IN_A = np.arange(200) < 100
 CHAIN = ["f00", "f01", "f02", "f03", "f04"]
@@ -47,6 +47,15 @@ def test_only_the_start_of_a_chain_that_changes_is_direct(pushed):
 def test_a_stricter_selection_rule_makes_no_change_direct(pushed):
     bare = pushed.select("fdr", 1e-12)
     pd.testing.assert_series_equal(by_feature(bare)["direct_q_value"], by_feature(pushed)["direct_q_value"])
+
+
+def test_a_second_measurement_of_a_compound_does_not_hide_its_change_and_is_named_once():
+    study = pushed_study()
+    values = study.values.rename(columns={"f00": "urate_pos"})
+    values["urate_neg"] = values["urate_pos"] * np.random.default_rng(0).lognormal(0, 0.1, 200)
+    result = fit(with_values(study, values))
+    assert set(abundance(result).query("direct")["feature"]) == {"urate_pos", "urate_neg"}
+    assert change_headline(result, *changes(result)).count("urate") == 1
 
 
 def test_naming_the_groups_the_other_way_round_turns_the_sign(pushed):

@@ -8,6 +8,7 @@ from bjns_core.analysis.abundance.levels import Levels
 from bjns_core.analysis.abundance.terms import Term
 from bjns_core.analysis.neighbours import batches
 from bjns_core.analysis.remembering import once_per_result
+from bjns_core.model.prepared import MERGED
 from bjns_core.result import Result
 
 _COLUMNS = ["detected_a", "detected_b", "p_value", "q_value"]
@@ -31,7 +32,8 @@ def _detected(result: Result) -> pd.DataFrame:
     if (prepared := result.preparation) is None:
         return pd.DataFrame()
     study, recipe = prepared.study.values, prepared.recipe
-    aside = study.columns[study.columns.isin(prepared.set_aside["feature"]) & ~study.columns.isin(recipe.drop_features)]
+    unmerged = prepared.set_aside["feature"][~prepared.set_aside["reason"].str.startswith(MERGED)]
+    aside = study.columns[study.columns.isin(unmerged) & ~study.columns.isin(recipe.drop_features)]
     starts = np.cumsum([0, *result.groups.sizes[:-1]])
     parts = []
     for part in batches(len(aside), len(prepared.values)):

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from bjns_core.analysis.abundance.regression import Regression
-from bjns_core.analysis.neighbours import NOBODY, Skeleton
+from bjns_core.analysis.neighbours import Skeleton
 from bjns_core.analysis.remembering import once_per_result
+from bjns_core.analysis.technical import compounds
 from bjns_core.model.selection import Selection
 from bjns_core.result import Result
 from bjns_core.support.arrays import Floats, Positions
@@ -32,7 +33,12 @@ def given_neighbours(result: Result, regression: Regression, values: Floats, inf
 
 @once_per_result
 def _neighbours(result: Result) -> list[Positions]:
-    """By the default rule, or a stricter one, chosen for a sparse figure, would make inherited changes look direct."""
+    """Those of the default rule: a stricter one, chosen for a sparse figure, would make inherited changes direct.
+
+    Twins would explain each other's change away. So they count as one feature, with the neighbours of them all.
+    """
     skeleton = Skeleton.of(replace(result, selection=Selection(), tests=()))
-    table = skeleton.neighbours(np.arange(skeleton.n_features)[:, None], most=skeleton.n_features)
-    return [row[row != NOBODY] for row in table]
+    compound, names = pd.factorize(compounds(result))
+    members = (np.flatnonzero(compound == k) for k in range(len(names)))
+    neighbours = [skeleton.neighbours(features[None], most=skeleton.n_features)[0] for features in members]
+    return [neighbours[k] for k in compound]

@@ -5,6 +5,7 @@ import pandas as pd
 
 from bjns_core.analysis.abundance.comparison import LOG2, Changes, changes, phenotype_changes
 from bjns_core.analysis.abundance.terms import MOST_LEVELS_IN_PAIRS, reference_level
+from bjns_core.analysis.technical import compounds
 from bjns_core.model.findings import FINDING_LEVEL
 from bjns_core.result import Result
 from bjns_core.support.text import counted
@@ -20,7 +21,7 @@ _METHOD = (
     "{clusters}(corrected for leverage, with Bell–McCaffrey degrees of freedom). {guessed}Changes are given {unit}. "
     "q-values came from the Benjamini–Hochberg procedure in each contrast, and were bounded below by Simes' p-value "
     "over the contrasts of a group column, Bonferroni-corrected over the group columns. The model was fitted again "
-    "with each feature's neighbours in the least-error network as further covariates, and "
+    "with each feature's neighbours in the least-error network as further covariates{twins}, and "
     f"a change was called direct if both effects had {_BAR} and the same sign. A module's score "
     "was the first principal component of its features' correlations within groups, and was tested like a feature."
 )
@@ -36,10 +37,11 @@ def significant(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def leading_changes(result: Result, found: Changes) -> pd.DataFrame:
-    """The findings: first the direct ones, by how far they stand out from their neighbours, then the clearest."""
+    """The findings, one for each compound: the direct ones by how far they stand out, and then the clearest."""
     changed = significant(found.features)
     order = changed["direct_q_value"].where(changed["direct"], 1.0)
-    return changed.loc[order.sort_values(kind="stable").index]
+    ranked = order.sort_values(kind="stable").index
+    return changed.loc[ranked[~compounds(result)[ranked].duplicated().to_numpy()]]
 
 
 def change_headline(result: Result, found: Changes) -> str:
@@ -58,7 +60,7 @@ def change_headline(result: Result, found: Changes) -> str:
         return f"{opening} No change is direct; the clearest: {_named(found, leading)}."
     if len(direct) == 1:
         return f"{opening} One change is direct: {_named(found, leading[leading['direct']])}."
-    lead = ":" if len(direct) <= _MOST_NAMED else ", led by"
+    lead = ":" if len(direct) == min(leading["direct"].sum(), _MOST_NAMED) else ", led by"
     return f"{opening} {len(direct):,} changes are direct{lead} {_named(found, leading[leading['direct']])}."
 
 
@@ -128,6 +130,7 @@ def describe_abundance_method(result: Result) -> str:
             values="log2 values" if in_log2 else "values",
             allowing=f", allowing for {_listed(allowed)}" if allowed else "",
             clusters="" if result.groups.subjects is None else "clustered by subject ",
+            twins="" if compounds(result).is_unique else " (measurements of one compound counted as one node)",
             guessed=_GUESSED if filled else "",
             unit="as log2 fold changes" if in_log2 else "in residual standard deviations",
         )
