@@ -7,6 +7,7 @@ from bjns_core.errors import Cancelled, InputError
 from bjns_core.version import __version__
 
 if TYPE_CHECKING:
+    from bjns_core.analysis.abundance import abundance, module_abundance, module_scores
     from bjns_core.analysis.differences import differences, with_differences
     from bjns_core.analysis.shuffle import with_shuffle_check
     from bjns_core.export.results import write_results
@@ -25,9 +26,12 @@ _HOMES = {
     "Run": "fitting",
     "Settings": "model.settings",
     "Study": "model.study",
+    "abundance": "analysis.abundance",
     "differences": "analysis.differences",
     "fit": "fitting",
     "load": "result",
+    "module_abundance": "analysis.abundance",
+    "module_scores": "analysis.abundance",
     "prepare": "preparation",
     "read_study": "reading",
     "run_longer": "fitting",
@@ -47,9 +51,12 @@ __all__ = [
     "Settings",
     "Study",
     "__version__",
+    "abundance",
     "differences",
     "fit",
     "load",
+    "module_abundance",
+    "module_scores",
     "prepare",
     "read_study",
     "run_longer",
