@@ -81,6 +81,10 @@ def _check_groups(groups: Groups) -> None:
         require(table.columns.equals(features) and len(table) >= MIN_GROUP_SIZE and _finite(table), "groups/values")
     require(groups.subjects is None or tuple(map(len, groups.subjects)) == groups.sizes, "groups/subjects")
     require(groups.factors and all(len(factor.levels) == count for factor in groups.factors), "groups/factors")
+    if groups.means is not None or groups.spreads is not None:
+        shape = (count, len(features))
+        require(groups.means is not None and groups.means.shape == shape and _finite(groups.means), "groups/means")
+        require(groups.spreads is not None and _positive(groups.spreads, shape), "groups/spreads")
 
 
 def _check_preparation(prepared: Prepared) -> None:
@@ -88,6 +92,8 @@ def _check_preparation(prepared: Prepared) -> None:
     require(study.values.index.equals(study.samples.index), "preparation/study/samples")
     require(study.values.columns.equals(study.features.index), "preparation/study/features")
     require(prepared.values.columns.equals(prepared.groups.features.index), "preparation/values")
+    if prepared.unadjusted is not None:
+        require(all(map(pd.Index.equals, prepared.unadjusted.axes, prepared.values.axes)), "preparation/unadjusted")
 
 
 def _check_posterior(posterior: Posterior) -> None:

@@ -79,7 +79,7 @@ def _read_tuple(saved: Any, kind: Any) -> tuple[Any, ...]:
 
 
 def _dataclass_reader(kind: type) -> Callable[[Any, type], Any]:
-    read = make_dict_structure_fn(kind, _CONVERTER)
+    read: Callable[[Any, type], Any] = make_dict_structure_fn(kind, _CONVERTER)
     return lambda saved, _: read(_exactly(saved, dict), kind)
 
 

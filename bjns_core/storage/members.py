@@ -11,7 +11,13 @@ from bjns_core.storage.conversion import from_tree
 from bjns_core.support.arrays import Floats
 
 # These DataFrames hold only floats and may be too wide for Parquet to be quick. Every other one is a Parquet table.
-_MATRICES = ("groups/values/*", "preparation/study/values", "preparation/values", "preparation/missing")
+_MATRICES = (
+    "groups/values/*",
+    "preparation/study/values",
+    "preparation/values",
+    "preparation/unadjusted",
+    "preparation/missing",
+)
 
 
 def write_members(tree: Any, archive: Archive, place: str = "") -> Any:
@@ -35,6 +41,8 @@ def write_members(tree: Any, archive: Archive, place: str = "") -> Any:
 def read_members(tree: Any, archive: Archive, place: str = "") -> Any:
     """The reverse of `write_members`. Only the member of a place is read there, so none is unpacked twice."""
     match tree:
+        case None:
+            return None
         case _ if _is_matrix(place):
             return _read_matrix(tree, archive, place)
         case str() if tree == f"{place}.parquet":

@@ -133,6 +133,8 @@ def test_values_that_do_not_fit(path, value):
         ("posterior/chains/0/values.npy", lambda values: values[:, None]),
         ("posterior/chains/0/states.npy", lambda states: states[:, None]),
         ("posterior/trace/edges.npy", lambda edges: edges[..., None]),
+        ("groups/means.npy", lambda means: means[1:]),
+        ("groups/spreads.npy", np.zeros_like),
         ("posterior/calibration/scale.npy", lambda scale: scale * np.nan),
         ("posterior/segments/0/votes.npy", lambda votes: votes.astype(object)),  # NumPy pickles these
     ],

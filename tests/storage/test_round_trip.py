@@ -99,6 +99,12 @@ def test_annotations_of_any_type_can_be_saved():
     assert again["7"].tolist() == [True, False, True]
 
 
+def test_the_values_before_adjustment_come_back():
+    result = whole_analysis()
+    result = replace(result, preparation=replace(result.preparation, unadjusted=result.preparation.values + 1))
+    assert_same(result, reopened(result))
+
+
 def test_numbers_that_json_lacks_come_back():
     result = whole_analysis()
     result = replace(result, screening=result.screening.overrule(0, float("inf")))
