@@ -1,6 +1,7 @@
 """Drawing an export's figures on two cores. Matplotlib holds the GIL, so the second is a helper process.
 
 It is no `ProcessPoolExecutor`, whose workers would run the user's script again unless that has a `__main__` guard.
+Nor is it loky's, whose worker outlives a parent that is killed, and whose two trackers outlive every export.
 """
 
 import gc
