@@ -1,28 +1,28 @@
-"""The sampler's speed: against the prototype, on two threads, against its own limit, and from a cold start."""
+"""The sampler's speed: against the reference sweep, on two threads, against its own limit, and from a cold start."""
 
 import argparse
 import os
-import runpy
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
-from pathlib import Path
 
 import numpy as np
 from numba import njit
 from threadpoolctl import threadpool_limits
 
 from benchmarks.markdown import table
-from benchmarks.measuring import HEADER, existing_folder, quickest, timed
+from benchmarks.measuring import HEADER, quickest, timed
 from bjns_core.example import load_example
 from bjns_core.fitting import fit, warm_up
 from bjns_core.model.design import make_design
-from bjns_core.model.settings import Settings
+from bjns_core.model.settings import MODELS, Settings
 from bjns_core.preparation import prepare
+from bjns_core.sampling import reference
 from bjns_core.sampling.sampler import Sampler
 from bjns_core.simulation import Simulated, score, simulate
 
@@ -35,28 +35,51 @@ bjns.fit(tables, chains=1, burn_in=0, draws=1)
 """
 
 
-def against_prototype(study: Simulated, prototype_fit: Callable[..., object]) -> Iterator[Row]:
-    tables = [table.to_numpy() for table in study.tables.values()]
-    for model, target in (("calibrated", "4× as fast, MCC ≥ .83"), ("published", "none")):
-        ours = partial(fit, study.tables, model=model, **_SHORT)
-        theirs = partial(prototype_fit, tables, published=model == "published")
-        theirs(burn=20, keep=1)  # compiles it
-        with threadpool_limits(1):
-            own, other = quickest(ours, partial(theirs, burn=300, keep=300), repeats=5 if model == "calibrated" else 2)
-        measured = f"{other / own:.1f}× ({own:.2f} s against {other:.2f} s), MCC {score(ours(), study.truth).mcc:.3f}"
-        yield f"against the prototype, {model} model", target, measured
+def cpu_seconds(work: Callable[[], object]) -> float:
+    """Unlike wall time, it leaves out the waits for a core."""
+    began = time.process_time()
+    work()
+    return time.process_time() - began
+
+
+def one_chain(study: Simulated, model: str) -> Row:
+    short_fit = partial(fit, study.tables, model=model, **_SHORT)
+    mcc = score(short_fit(), study.truth).mcc
+    seconds = min(cpu_seconds(short_fit) for _ in range(3))
+    return f"one chain, 300 + 300 sweeps, {model} model", "none", f"{seconds:.2f} s of CPU, MCC {mcc:.3f}"
+
+
+def against_reference(study: Simulated, model: str, sweeps: int = 40) -> Row:
+    """Both go on from one burnt-in draw of one posterior. The kernel also counts its votes and moves its blocks."""
+    design, settings = make_design(study.groups), Settings(model=model, chains=1, burn_in=300, draws=sweeps)
+    sampler = partial(Sampler, study.groups, design, settings, halt=np.zeros(1, np.uint8))
+    burnt, rng = sampler().run(), np.random.default_rng(0)
+    (chain,) = sampler(earlier=burnt).chains
+    posterior = reference.model_of(chain.target, design.membership)
+    draw = reference.draw_of(chain.network, design.membership)
+    reference.sweep(posterior, draw, rng)  # compiles it
+
+    def reference_sweeps() -> None:
+        for _ in range(sweeps):
+            reference.sweep(posterior, draw, rng)
+
+    with threadpool_limits(1):
+        rounds = [(cpu_seconds(sampler(earlier=burnt).run), cpu_seconds(reference_sweeps)) for _ in range(3)]
+    fast, plain = np.min(rounds, axis=0) / sweeps
+    measured = f"{plain / fast:.1f}× as fast ({fast * 1e3:.2f} ms against {plain * 1e3:.1f} ms of CPU)"
+    return f"a sweep against the reference, {model} model", "none", measured
 
 
 def two_threads(study: Simulated) -> Row:
     """Cores that share a cache or a host slow each other, so two unrelated processes show what this computer allows."""
     fits = [partial(fit, study.tables, chains=2, threads=threads) for threads in (1, 2)]
     with ProcessPoolExecutor(2, get_context("spawn"), initializer=warm_up) as pool:
-        one, two, apart = quickest(*fits, lambda: list(pool.map(_one_chain, [study.tables] * 2)))
+        one, two, apart = quickest(*fits, lambda: list(pool.map(_fit_one_chain, [study.tables] * 2)))
     measured = f"{one / two:.2f}× ({two:.2f} s against {one:.2f} s); in two processes {one / apart:.2f}×"
     return "two chains on two threads", "1.7× one thread", measured
 
 
-def _one_chain(tables: dict) -> None:
+def _fit_one_chain(tables: dict) -> None:
     fit(tables, chains=1)
 
 
@@ -82,9 +105,9 @@ def against_limit(study: Simulated, title: str, sweeps: int = 200) -> Row:
     first, second = np.divmod(last.pairs[edge], p)
     edges = np.unique(np.vstack([np.c_[group, first, second], np.c_[group, second, first]]), axis=0).astype(np.uint32)
     least = partial(_least_sweep, *np.ones((2, len(groups.names), p, p), np.float32), edges)
-    limit = quickest(least, repeats=200)[0]
-    own = min(timed(sampler(earlier=burnt).run)[1] for _ in range(5)) / sweeps
-    measured = f"{own / limit:.1f}× the limit ({own * 1e3:.2f} ms against {limit * 1e3:.2f} ms)"
+    limit = min(cpu_seconds(lambda: [least() for _ in range(sweeps)]) for _ in range(3)) / sweeps
+    sweep = min(cpu_seconds(sampler(earlier=burnt).run) for _ in range(5)) / sweeps
+    measured = f"{sweep / limit:.1f}× the limit ({sweep * 1e3:.2f} ms against {limit * 1e3:.2f} ms of CPU)"
     return f"a sweep against its limit, {title}", "none", measured
 
 
@@ -109,15 +132,10 @@ def example() -> Row:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.speed", description=__doc__)
-    parser.add_argument("--prototype", type=existing_folder, help="the folder with the prototype's sampler.py")
-    folder: Path | None = parser.parse_args().prototype
+    parser.parse_args()
     warm_up()
-    study, rows = simulate("ii"), []
-    if folder is not None:
-        with tempfile.TemporaryDirectory() as scratch:  # so that its compiled code is not cached beside it
-            copy = Path(scratch, "sampler.py")
-            copy.write_bytes((folder / "sampler.py").read_bytes())
-            rows += against_prototype(study, runpy.run_path(str(copy), run_name="__main__")["fit"])
+    study = simulate("ii")
+    rows = [measure(study, model) for measure in (one_chain, against_reference) for model in MODELS]
     rows += [two_threads(study), example(), against_limit(study, "simulation ii")]
     rows += [against_limit(simulate("i", features=950, samples=200), "simulation i, p = 950"), *start_up()]
     print(table(HEADER, rows))

@@ -177,9 +177,9 @@ class Result(StoredResult):
         """The rows of `edges`, or of a part of it, that a group has, with its own presence and partial correlation."""
         edges = self._edges if edges is None else edges
         components = pd.Index(self.design.labels)[self.design.membership[1:, self.groups.index(group)]]
-        own = edges[edges["component"].isin(components) | edges[f"partial_correlation[{group}]"].notna()]
-        estimates = {name: own[f"{name}[{group}]"] for name in ("partial_correlation", "lower", "upper")}
-        return own.assign(presence=own[f"probability[{group}]"], **estimates)
+        in_group = edges[edges["component"].isin(components) | edges[f"partial_correlation[{group}]"].notna()]
+        estimates = {name: in_group[f"{name}[{group}]"] for name in ("partial_correlation", "lower", "upper")}
+        return in_group.assign(presence=in_group[f"probability[{group}]"], **estimates)
 
     def to_networkx(self, group: str | None = None) -> "nx.Graph":
         """All selected edges, or one group's, with annotations on the nodes and plain scalars throughout."""

@@ -47,8 +47,11 @@ def estimate(groups: Groups, components: str | Iterable[Iterable[str]] | Design 
     if not isinstance(components, Design):
         components = make_design(groups, "shared-unique" if screened else components)
     # One trial serves designs of about the same size, so that ticking a component costs no wait.
-    known, key = _trials.setdefault(groups, {}), (settings.model, len(components.components).bit_length())
-    trial = known[key] = known.get(key) or _trial(groups, components, settings)
+    trials = _trials.setdefault(groups, {})
+    key = (settings.model, len(components.components).bit_length())
+    if key not in trials:
+        trials[key] = _trial(groups, components, settings)
+    trial = trials[key]
     chains, burn_in, draws = settings.lengths
     seconds = ceil(chains / _threads(settings)) * (burn_in + draws) * trial.seconds
     if screened:
@@ -61,8 +64,11 @@ def screening_share(groups: Groups, settings: Settings) -> float:
     n_groups, threads = len(groups.names), _threads(settings)
     chains, burn_in, draws = settings.lengths
     short = sum(screening_settings(settings).lengths[1:])
-    before = short * (2 * ceil(comb(n_groups, 2) / threads) + n_groups)
-    return before / (before + (burn_in + draws) * ceil(chains / threads) * n_groups)
+    # In sweeps of one group: the fits of two groups each, one fit of all, and the chains of the final fit.
+    pairwise = 2 * short * ceil(comb(n_groups, 2) / threads)
+    reduced = n_groups * short
+    final = n_groups * (burn_in + draws) * ceil(chains / threads)
+    return (pairwise + reduced) / (pairwise + reduced + final)
 
 
 def _threads(settings: Settings) -> int:

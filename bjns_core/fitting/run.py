@@ -92,8 +92,11 @@ class Run:
             share = (sampler.sweeps - sampler.first_sweep) / (sampler.last_sweep - sampler.first_sweep)
             fraction += (1 - fraction) * share
             trace = sampler.trace()
-        left = (perf_counter() - control.began) * (1 - fraction) / fraction if fraction > 0.01 else None
-        return Progress(stage, fraction, left, design, trace if trace is not None and trace.edges.size else None)
+        if trace is not None and not trace.edges.size:
+            trace = None
+        elapsed = perf_counter() - control.began
+        seconds_left = elapsed * (1 - fraction) / fraction if fraction > 0.01 else None
+        return Progress(stage, fraction, seconds_left, design, trace)
 
     def stop(self) -> None:
         """End the run and keep its draws. During burn-in there are none, so it ends as if cancelled."""

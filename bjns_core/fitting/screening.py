@@ -41,7 +41,8 @@ def screen(
     if not steps:
         monitor.report(0.0, "Screening: fitting each pair of groups")
         pairs = tuple(combinations(range(len(groups.names)), 2))
-        shared = tuple(counts[0] for counts in each([_two(groups, pair) for pair in pairs], span=(0, 0.7 * share)))
+        counts_by_pair = each([_two(groups, pair) for pair in pairs], span=(0, 0.7 * share))
+        shared = tuple(counts[0] for counts in counts_by_pair)  # the first component is that of both groups
         cut = ceil(_FAR_FEWER * max(shared)) if max(shared) >= _LEAST_TELLING else 0
         steps.append(ScreeningStep("Edges shared by each pair of groups", pairs, shared, cut))
     if len(steps) == 1:
@@ -68,7 +69,8 @@ def candidates(groups: Groups, pairs: Iterable[Component]) -> tuple[Component, .
     graph.add_edges_from(pairs)
     subsets = {tuple(sorted(clique)) for clique in nx.enumerate_all_cliques(graph)}
     if len(subsets) > MAX_COMPONENTS:
-        named = {*(tuple(sorted(clique)) for clique in nx.find_cliques(graph)), *preset_components(groups, "factorial")}
+        largest = {tuple(sorted(clique)) for clique in nx.find_cliques(graph)}
+        named = largest | set(preset_components(groups, "factorial"))
         subsets = {r for r in subsets if r in named or not 2 < len(r) < len(groups.names) - 1}
     return tuple(sorted(subsets, key=lambda r: (-len(r), r)))
 

@@ -140,7 +140,8 @@ class Posterior:
             return np.full(len(rows), np.nan)
         estimates = np.array([self.probability_in((part,))[rows, states] for part in self.segments])
         shares = np.array([part.draws for part in self.segments]) / self.draws
-        return np.sqrt(shares @ (estimates - shares @ estimates) ** 2 / (len(shares) - 1))
+        deviations = estimates - shares @ estimates
+        return np.sqrt(shares @ deviations**2 / (len(shares) - 1))
 
     def correlation(self, pairs: NDArray[np.int32]) -> tuple[Floats, Floats]:
         """Pairs × groups: mean and standard deviation of the partial correlation where present; else NaN."""

@@ -74,7 +74,8 @@ def call_edges(probability: Any, membership: NDArray[np.bool_], selection: Selec
         case _:
             order = np.argsort(-support, kind="stable")
             keep = np.empty(len(rows), bool)
-            keep[order] = np.cumsum(1 - support[order]) <= level * np.arange(1, len(rows) + 1) + 1e-12
+            expected_false, called = np.cumsum(1 - support[order]), np.arange(1, len(rows) + 1)
+            keep[order] = expected_false <= level * called + 1e-12
     return Calls(rows[keep], states[keep], support[keep])
 
 
@@ -89,5 +90,6 @@ def _judge(chances: NDArray[np.float64], membership: NDArray[np.bool_], rule: st
         least_error = ((2 * presence - 1) @ membership.T).argmax(axis=1)
         # A stricter level drops whole edges. Dropping their weaker groups instead would invent specific edges.
         states, wins = np.where(least_error > 0, least_error, commonest), least_error > 0
-    support = np.minimum((presence * membership[states]).sum(axis=1) / membership[states].sum(axis=1), 1.0)
+    inside = membership[states]
+    support = np.minimum((presence * inside).sum(axis=1) / inside.sum(axis=1), 1.0)
     return states, support, wins

@@ -9,16 +9,20 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from bjns_core.sampling.lanes import LANES
 from bjns_core.support.arrays import Floats, Singles
 
-PANEL = 4 * LANES
+LANE_BITS, PANEL_BITS = 4, 6  # the kernel divides by shifting, which spares it the care for negative numbers
+LANES = 1 << LANE_BITS  # float32 values in one vector
+PANEL = 1 << PANEL_BITS
+IN_PANEL = PANEL - 1  # a feature's number & this is its place in its panel
 TILE = (PANEL + 2 * LANES) * PANEL + LANES  # with margins, and an offset that spreads the groups over the cache
 BLOCK = 128  # the most candidates in a block of the block move
 STRIP_ROWS = BLOCK + 1
 PARTNERS = 4
 STATE_BITS = 8  # a key is pair << STATE_BITS | state, so it is never 0
+STATE_MASK = (1 << STATE_BITS) - 1
 MOST_FEATURES = isqrt(2**31 >> STATE_BITS)  # with more, a key overflows int32
+_CACHE_LINE = 64  # bytes
 
 
 class Target(NamedTuple):
@@ -81,14 +85,15 @@ class Scratch(NamedTuple):
 
 
 def padded(size: int, multiple: int) -> int:
-    return -(-size // multiple) * multiple
+    """The least multiple that holds `size`."""
+    return (size + multiple - 1) // multiple * multiple
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float32) -> np.ndarray:
     """Zeros on cache lines of their own: no vector load straddles two, and no two threads write to one."""
     size = int(np.prod(shape)) * np.dtype(dtype).itemsize
-    raw = np.zeros(size + 128, np.uint8)
-    start = -raw.ctypes.data % 64
+    raw = np.zeros(size + 2 * _CACHE_LINE, np.uint8)
+    start = -raw.ctypes.data % _CACHE_LINE
     return raw[start : start + size].view(dtype).reshape(shape)
 
 

@@ -11,15 +11,28 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from bjns_core.sampling.arrays import BLOCK, PARTNERS, STATE_BITS, STRIP_ROWS, Network, Scratch, Target
+from bjns_core.sampling.arrays import (
+    BLOCK,
+    LANE_BITS,
+    LANES,
+    PARTNERS,
+    STATE_BITS,
+    STATE_MASK,
+    STRIP_ROWS,
+    Network,
+    Scratch,
+    Target,
+)
 from bjns_core.sampling.conditionals import edge_log_odds
-from bjns_core.sampling.lanes import LANES, compiled, inlined, item, load, lowest_bit, matching, repeat, store
+from bjns_core.sampling.lanes import compiled, inlined, item, load, lowest_bit, matching, repeat, store
 from bjns_core.sampling.network import covariance, edge_count, off_diagonal_product, set_pair
 from bjns_core.sampling.variates import random_bits
 
 FIRST, SECOND, STATE, STATUS = range(4)  # the rows of Scratch.candidates
 _EMPTY, _EDGE, _HELD = range(3)  # a held pair is in another component, and stays so
 _ATTEMPTS = 4  # per candidate; more did not mix better
+_MATCHED = 32  # candidates that one call of `matching` compares
+_FAR = 40.0  # log odds beyond which a flip is as good as certain, or impossible
 
 
 @compiled
@@ -33,12 +46,25 @@ def move_block(target: Target, network: Network, scratch: Scratch, block: int, r
             _pivot(scratch, size, c)
             edges += 1
     for _ in range(_ATTEMPTS * size):
-        bits = np.int64(random_bits(rng) >> np.uint64(1))
-        one = (bits & 0xFFFFF) * size >> 20
-        choice = (bits >> 20) & (2 * PARTNERS - 1)
-        other = np.int64(target.partners[block, one, choice >> 1]) if choice & 1 else one
-        edges += _try_flips(target, scratch, size, one, other, edges, (bits >> 31) * 2.0**-32)
+        one, other, u = _propose(target, block, size, rng)
+        edges += _try_flips(target, scratch, size, one, other, edges, u)
     _put_back(target, network, scratch, size, rng)
+
+
+@inlined
+def _propose(target: Target, block: int, size: int, rng: Generator) -> tuple[np.int64, np.int64, float]:
+    """A candidate, the one to flip with it (half the time itself), and a uniform number to judge them by.
+
+    One random word pays for all three. From its lowest bit up: 20 bits for the candidate, 1 for whether it has
+    company, 2 for which of its partners, and the highest 32 of 63 for the uniform.
+    """
+    bits = np.int64(random_bits(rng) >> np.uint64(1))
+    fraction = bits & (2**20 - 1)
+    one = (fraction * size) >> 20  # scales the fraction to 0 … size − 1 without dividing
+    with_partner = (bits >> 20) & 1
+    partner = (bits >> 21) & (PARTNERS - 1)
+    other = np.int64(target.partners[block, one, partner]) if with_partner else one
+    return one, other, (bits >> 31) * 2.0**-32
 
 
 @inlined
@@ -47,7 +73,7 @@ def _take_out(target: Target, network: Network, scratch: Scratch, block: int) ->
     p, size, candidates = len(network.state), 0, scratch.candidates
     while size < BLOCK and target.blocks[block, size]:
         key = target.blocks[block, size]
-        pair, state = key >> STATE_BITS, key & 255
+        pair, state = key >> STATE_BITS, key & STATE_MASK
         i, j = pair // p, pair % p
         now = network.state[i, j]
         candidates[FIRST, size], candidates[SECOND, size], candidates[STATE, size] = i, j, state
@@ -66,25 +92,30 @@ def _fill(target: Target, network: Network, scratch: Scratch, size: int) -> None
         for row in range(first, size + 1):
             store(matrix, _entry(row, first), repeat(0.0))
     for c in range(size):
-        i, j, own = candidates[FIRST, c], candidates[SECOND, c], item(target.members, candidates[STATE, c])
-        matrix[_entry(c, c)] = network.slab[0] + _weighted(target, own, i, i) + _weighted(target, own, j, j)
+        i, j = candidates[FIRST, c], candidates[SECOND, c]
+        groups = item(target.members, candidates[STATE, c])
+        matrix[_entry(c, c)] = network.slab[0] + _weighted(target, groups, i, i) + _weighted(target, groups, j, j)
         for k in range(len(target.weight)):
-            if own >> k & 1:
+            if groups >> k & 1:
                 gradient = (network.diagonal[k, i] + network.diagonal[k, j]) * covariance(target, k, i, j)
                 gradient += off_diagonal_product(target, network, k, i, j)
                 gradient += off_diagonal_product(target, network, k, j, i)
                 matrix[_entry(size, c)] += target.weight[k] * gradient
-        for start in range(0, c, 32):
+        # H is 0 between pairs without a common feature, so only the earlier candidates that touch i or j are visited.
+        for start in range(0, c, _MATCHED):
             at_i = matching(candidates, start, i) | matching(candidates, BLOCK + start, i)
             at_j = matching(candidates, start, j) | matching(candidates, BLOCK + start, j)
-            touching = (at_i | at_j) & ((1 << min(32, c - start)) - 1)
+            earlier = (1 << min(_MATCHED, c - start)) - 1
+            touching = (at_i | at_j) & earlier
             while touching:
                 bit = lowest_bit(touching)
                 touching &= touching - 1
-                other, common = np.uint64(start + bit), i if at_i >> bit & 1 else j
-                far = candidates[FIRST, other] + candidates[SECOND, other] - common
-                both = own & item(target.members, candidates[STATE, other])
-                matrix[np.uint64(_entry(c, start + bit))] = _weighted(target, both, i + j - common, far)
+                other = np.uint64(start + bit)
+                common = i if at_i >> bit & 1 else j
+                this_end = i + j - common
+                other_end = candidates[FIRST, other] + candidates[SECOND, other] - common
+                both = groups & item(target.members, candidates[STATE, other])
+                matrix[np.uint64(_entry(c, start + bit))] = _weighted(target, both, this_end, other_end)
 
 
 @inlined
@@ -107,18 +138,17 @@ def _try_flips(target: Target, scratch: Scratch, size: int, one: int, other: int
     pivot, linear = np.float64(item(matrix, _entry(one, one))), np.float64(item(matrix, _entry(size, one)))
     change, exponent = _flip_odds(target, scratch, one, pivot, linear, edges)
     determinant = pivot * change
-    if other != one:
+    if other != one:  # its entries as they would be after a pivot on the first
         link = item(matrix, _entry(one, other)) / pivot
         second_pivot = item(matrix, _entry(other, other)) - link * link * pivot
         second_linear = item(matrix, _entry(size, other)) - link * linear
         second_change, more = _flip_odds(target, scratch, other, second_pivot, second_linear, edges + change)
-        change, exponent, determinant = (
-            change + second_change,
-            exponent + more,
-            determinant * second_pivot * second_change,
-        )
+        change += second_change
+        exponent += more
+        determinant = determinant * second_pivot * second_change
     # The determinant is positive but for rounding, which only exact twins can provoke.
-    if not (determinant > 0 and exponent > -40 and u * math.sqrt(determinant) < math.exp(min(exponent, 40.0))):
+    possible = determinant > 0 and exponent > -_FAR
+    if not (possible and u * math.sqrt(determinant) < math.exp(min(exponent, _FAR))):  # the odds are e^exponent / √det
         return 0
     _pivot(scratch, size, one)
     candidates[STATUS, one] ^= 1
@@ -133,35 +163,41 @@ def _flip_odds(target: Target, scratch: Scratch, c: int, pivot: float, linear: f
     """The change in the edge count, and the log of c_r (birth) or 1 / c_r (death) without its factor |pivot|^−½."""
     dying = scratch.candidates[STATUS, c]
     prior = item(scratch.log_weight, scratch.candidates[STATE, c]) + edge_log_odds(target, edges - dying)
-    return 1 - 2 * dying, (1 - 2 * dying) * prior + linear * linear / (2 * pivot)
+    change = 1 - 2 * dying
+    return change, change * prior + linear * linear / (2 * pivot)
 
 
 @inlined
 def _entry(row: int, column: int) -> int:
     """An offset in `scratch.matrix`, which holds the lower triangle in strips of 16 columns, to fit in cache."""
     low, high = min(row, column), max(row, column)
-    return ((low >> 4) * STRIP_ROWS + high) * LANES + (low & 15)
+    strip, lane = low >> LANE_BITS, low & (LANES - 1)
+    return (strip * STRIP_ROWS + high) * LANES + lane
 
 
 @compiled
 def _pivot(scratch: Scratch, size: int, c: int) -> None:
     """The sweep operator on candidate c; its inverse if c was swept before, which a negative pivot shows."""
-    matrix, own = scratch.matrix, scratch.column
+    matrix, column = scratch.matrix, scratch.column
     inverse = np.float32(1) / item(matrix, _entry(c, c))
+    # Copy column c. In a lower triangle, its part above the diagonal lies along row c.
     for first in range(0, c, LANES):
-        store(own, first, load(matrix, _entry(c, first)))
+        store(column, first, load(matrix, _entry(c, first)))
     below = _entry(c, c) - c * LANES
     for row in range(c, size + 1):
-        own[np.uint64(row)] = item(matrix, below + row * LANES)
+        column[np.uint64(row)] = item(matrix, below + row * LANES)
+    # H −= column columnᵀ / pivot
     for first in range(0, size, LANES):
-        factors, strip = load(own, first) * inverse, (first >> 4) * STRIP_ROWS * LANES
+        factors = load(column, first) * inverse
+        strip = (first >> LANE_BITS) * STRIP_ROWS * LANES
         for row in range(first, size + 1):
             at = strip + row * LANES
-            store(matrix, at, load(matrix, at) - factors * item(own, row))
+            store(matrix, at, load(matrix, at) - factors * item(column, row))
+    # Put the column back, over |pivot|.
     for first in range(0, c, LANES):
-        store(matrix, _entry(c, first), load(own, first) * abs(inverse))
+        store(matrix, _entry(c, first), load(column, first) * abs(inverse))
     for row in range(c + 1, size + 1):
-        matrix[np.uint64(below + row * LANES)] = item(own, row) * abs(inverse)
+        matrix[np.uint64(below + row * LANES)] = item(column, row) * abs(inverse)
     matrix[np.uint64(_entry(c, c))] = -inverse
 
 
@@ -171,7 +207,8 @@ def _put_back(target: Target, network: Network, scratch: Scratch, size: int, rng
     candidates, matrix = scratch.candidates, scratch.matrix
     for c in range(size):
         if candidates[STATUS, c] == _EDGE:
-            value = rng.standard_normal() * math.sqrt(abs(matrix[_entry(c, c)])) - matrix[_entry(size, c)]
+            spread, shift = math.sqrt(abs(matrix[_entry(c, c)])), matrix[_entry(size, c)]
+            value = rng.standard_normal() * spread - shift
             set_pair(target, network, candidates[FIRST, c], candidates[SECOND, c], candidates[STATE, c], value)
             matrix[_entry(size, c)] += value
             _pivot(scratch, size, c)

@@ -1,5 +1,7 @@
 """Choosing the blocks of the block move from what burn-in has seen."""
 
+from itertools import product
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,7 +10,7 @@ from bjns_core.support.arrays import Singles
 
 _LIKELY = 0.03  # the least share of draws that makes a pair a candidate
 _TWIN = 0.85  # above this |r| a feature may stand in for another
-_KIN = 0.7  # above this |r| features share a block
+_SIMILAR = 0.7  # above this |r| features share a block
 _TRAPPED = 0.4  # two likely edges whose values correlate this much hold each other in place
 _PER_FEATURE = 32
 
@@ -26,40 +28,41 @@ def choose_blocks(covariance: Singles, share: Singles, leader: NDArray[np.uint8]
     """
     p, spread = len(covariance), np.sqrt(np.diag(covariance))
     similarity = np.abs(covariance / spread / spread[:, None], dtype=np.float32)
-    tension = _tensions(covariance, share >= 0.1)
-    if tension.max() < _TRAPPED:
+    coupling = _couplings(covariance, share >= 0.1)
+    if coupling.max() < _TRAPPED:
         return np.zeros((0, BLOCK), np.int32)
     candidates = [_candidates(i, share, leader, similarity) for i in range(p)]
     blocks, covered = [], np.zeros(p, bool)
-    for seed in np.argsort(-tension, kind="stable"):
-        if covered[seed] or tension[seed] < _TRAPPED:
+    for seed in np.argsort(-coupling, kind="stable"):
+        if covered[seed] or coupling[seed] < _TRAPPED:
             continue
-        kin = np.flatnonzero(similarity[seed] >= _KIN)
+        similar = np.flatnonzero(similarity[seed] >= _SIMILAR)
+        nearest_first = similar[np.argsort(-similarity[seed, similar], kind="stable")]
         block: dict[int, int] = {}
-        for i in (seed, *kin[np.argsort(-similarity[seed, kin], kind="stable")]):
+        for i in (seed, *nearest_first):
             if len(block | candidates[i]) > BLOCK:
                 break
-            block, covered[i] = candidates[i] | block, True
-        blocks.append(
-            [pair << STATE_BITS | state for pair, state in sorted(block.items())] + [0] * (BLOCK - len(block))
-        )
+            block = candidates[i] | block  # a pair that is in the block already keeps its state
+            covered[i] = True
+        keys = [pair << STATE_BITS | state for pair, state in sorted(block.items())]
+        blocks.append(keys + [0] * (BLOCK - len(keys)))
     return np.array(blocks, np.int32)
 
 
-def _tensions(covariance: Singles, linked: NDArray[np.bool_]) -> Singles:
+def _couplings(covariance: Singles, linked: NDArray[np.bool_]) -> Singles:
     """Per feature, the largest correlation under H between the values of two of its edges, if it can be trapping."""
     variance = np.diag(covariance)
-    ends = np.flatnonzero(_entanglement(covariance, variance.min()).max(axis=1) >= _TRAPPED)
-    tension = np.zeros(len(covariance), np.float32)
+    ends = np.flatnonzero(_value_correlation(covariance, variance.min()).max(axis=1) >= _TRAPPED)
+    coupling = np.zeros(len(covariance), np.float32)
     for i in np.flatnonzero(linked[:, ends].sum(axis=1) > 1):
         neighbours = ends[linked[i, ends]]
-        tension[i] = _entanglement(covariance[np.ix_(neighbours, neighbours)], variance[i]).max()
-    return tension
+        coupling[i] = _value_correlation(covariance[np.ix_(neighbours, neighbours)], variance[i]).max()
+    return coupling
 
 
-def _entanglement(among: Singles, own_variance: float) -> Singles:
+def _value_correlation(among: Singles, common_variance: float) -> Singles:
     """|s_jl| / √((s_jj + s_ii)(s_ll + s_ii)) for the edges (i, j) and (i, l). It falls as s_ii grows."""
-    spread = np.sqrt(np.diag(among) + own_variance)
+    spread = np.sqrt(np.diag(among) + common_variance)
     correlation = np.abs(among / spread / spread[:, None])
     np.fill_diagonal(correlation, 0)
     return correlation
@@ -73,22 +76,24 @@ def _candidates(i: int, share: Singles, leader: NDArray[np.uint8], similarity: S
     # A twin's score falls steeply with its distance, and stays below that of the partner it stands in for.
     borrowed = np.where(similarity[seen] >= _TWIN, similarity[seen] ** 8 * share[i, seen, None] * 0.5, 0)
     score = np.maximum(share[i], borrowed.max(axis=0))
-    state = np.where(share[i] >= _LIKELY, leader[i], leader[i, seen[borrowed.argmax(axis=0)]])
+    stands_in_for = seen[borrowed.argmax(axis=0)]
+    state = np.where(share[i] >= _LIKELY, leader[i], leader[i, stands_in_for])
     score[i] = 0
     best = np.argsort(-score, kind="stable")[:_PER_FEATURE]
     return {min(i, j) * p + max(i, j): int(state[j]) for j in best[score[best] >= _LIKELY].tolist()}
 
 
 def partners_in(blocks: NDArray[np.int32], covariance: Singles) -> NDArray[np.uint8]:
-    """Blocks × BLOCK × PARTNERS: the candidates that each is most entangled with, and is flipped together with."""
+    """Blocks × BLOCK × PARTNERS: the candidates that each is most coupled with, and is flipped together with."""
     partners = np.zeros((len(blocks), BLOCK, PARTNERS), np.uint8)
-    for own, keys in zip(partners, blocks, strict=True):
+    for block, keys in enumerate(blocks):
         ends = np.divmod(keys[keys > 0] >> STATE_BITS, len(covariance))
-        hessian = sum(
-            (ends[a][:, None] == ends[b]) * covariance[np.ix_(ends[1 - a], ends[1 - b])] for a in (0, 1) for b in (0, 1)
-        )
+        hessian = np.zeros((len(ends[0]),) * 2, covariance.dtype)
+        for a, b in product((0, 1), repeat=2):  # pairs that meet at one end have the covariance of their other ends
+            meet = ends[a][:, None] == ends[b]
+            hessian += meet * covariance[np.ix_(ends[1 - a], ends[1 - b])]
         closeness = np.abs(hessian) / np.sqrt(np.diag(hessian))
         np.fill_diagonal(closeness, -1)
         nearest = np.argsort(-closeness, axis=1, kind="stable")[:, :PARTNERS]
-        own[: len(nearest), : nearest.shape[1]] = nearest
+        partners[block, : len(nearest), : nearest.shape[1]] = nearest
     return partners

@@ -9,8 +9,7 @@ from bjns_core.model.design import Component, Design
 from bjns_core.model.groups import Groups
 from bjns_core.model.posterior import Calibration
 from bjns_core.sampling import kernel
-from bjns_core.sampling.arrays import BLOCK, Network, aligned_zeros, padded
-from bjns_core.sampling.lanes import LANES
+from bjns_core.sampling.arrays import BLOCK, LANES, Network, aligned_zeros, padded
 from bjns_core.sampling.pairing import paired_samples, terms_between_groups
 from bjns_core.support.arrays import Floats, Singles
 
@@ -146,8 +145,10 @@ def _terms_within(residuals: Singles, samples: _Samples) -> tuple[float, float]:
     squares *= inverse_variance[:, None]
     terms = squares.sum(axis=0).astype(float) ** 2 - np.einsum("it,it->t", squares, squares)
     single = terms.sum()
-    for own in samples.repeated:
-        e = residuals[:, own] * np.sqrt(inverse_variance)[:, None]
-        terms[own] = ((e.T @ e) ** 2).sum(axis=0) - squares[:, own].sum(axis=1) @ squares[:, own]
+    for subject in samples.repeated:
+        e = residuals[:, subject] * np.sqrt(inverse_variance)[:, None]
+        squared_products = ((e.T @ e) ** 2).sum(axis=0)
+        same_feature = squares[:, subject].sum(axis=1) @ squares[:, subject]
+        terms[subject] = squared_products - same_feature
     count = samples.size * len(residuals) * (len(residuals) - 1)
     return single / count, (terms.sum() - single) / count

@@ -35,7 +35,7 @@ class Chain:
 
     @property
     def sweeps(self) -> int:
-        return int(self.record.position[0])
+        return int(self.record.position[kernel.COUNTED])
 
     def advance(self, until: int, *, keep: bool, halt: NDArray[np.uint8]) -> None:
         """Sweep until the chain has made `until` sweeps, or `halt[0]` is set."""
@@ -77,7 +77,8 @@ class Chain:
         self.rng.bit_generator.state = json.loads(state.generator)
         for segment in segments:
             self.ledger.restore(segment)
-        self.record.position[0] = sweeps
+        self.record.position[kernel.COUNTED] = sweeps
 
     def _listed(self) -> NDArray[np.bool_]:
+        """The places of `network.neighbours` that are in use."""
         return np.arange(self.network.neighbours.shape[2]) < self.network.degree[:, :, None]

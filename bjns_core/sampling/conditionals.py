@@ -1,13 +1,15 @@
-"""The full conditionals of a front of pairs, of the diagonals and of the hyperparameters (docs/method.md)."""
+"""The full conditionals of a front of pairs, of the diagonals and of the hyperparameters (docs/method.md).
+
+`reference.py` has the same steps one pair at a time, with the paper's equations.
+"""
 
 import math
 
 import numpy as np
 from numpy.random import Generator
 
-from bjns_core.sampling.arrays import PANEL, Network, Scratch, Target
+from bjns_core.sampling.arrays import LANES, PANEL, PANEL_BITS, Network, Scratch, Target
 from bjns_core.sampling.lanes import (
-    LANES,
     Lanes,
     above,
     compiled,
@@ -44,6 +46,7 @@ def set_weights(target: Target, network: Network, scratch: Scratch) -> None:
         store(scratch.penalty, state * LANES, repeat(slab))
         calibrated = math.log(network.odds[state - 1]) + 0.5 * math.log(slab)
         scratch.log_weight[state] = 0.5 * math.log(2 * math.pi) if target.published else calibrated
+    # C = Σ_r (w_r / w_0) √(λ / A_r), with the least A_r that any pair in the row can have.
     for strip in range(0, len(network.state), LANES):
         for k in range(len(target.weight)):
             least = load(target.variance, k * target.variance.shape[1] + strip) + target.least_variance[k]
@@ -70,19 +73,20 @@ def _sums(target: Target, scratch: Scratch, state: int) -> tuple[Lanes, Lanes]:
 def add_contrasts(target: Target, scratch: Scratch) -> None:
     """In a paired design, b_k gains v Σ_l E_kl b_l / a_l. Over all groups the gains cancel."""
     n_groups = len(target.weight)
-    inverse_variance = repeat(0.0)
+    # v = min_k (s_ii + s_jj), found as 1 / max_k (m_k / a_k) because 1 / a_k is at hand.
+    largest_inverse = repeat(0.0)
     for k in range(n_groups):
         inverse_a = 1.0 / load(scratch.a, k * LANES)
         store(scratch.estimate, k * LANES, load(scratch.b, k * LANES) * inverse_a)
-        inverse_variance = larger(inverse_variance, inverse_a * target.weight[k])
-    variance = 1.0 / inverse_variance
-    store(scratch.pair_variance, 0, variance)
+        largest_inverse = larger(largest_inverse, inverse_a * target.weight[k])
+    least_variance = 1.0 / largest_inverse
+    store(scratch.pair_variance, 0, least_variance)
     for k in range(n_groups):
-        contrast = repeat(0.0)
+        contrast = repeat(0.0)  # Σ_l E_kl b_l / a_l
         for other in range(n_groups):
             weight = item(target.contrast, k * n_groups + other)
             contrast = contrast + load(scratch.estimate, other * LANES) * weight
-        store(scratch.b, k * LANES, load(scratch.b, k * LANES) + contrast * variance)
+        store(scratch.b, k * LANES, load(scratch.b, k * LANES) + contrast * least_variance)
 
 
 @inlined
@@ -99,8 +103,11 @@ def undecided(target: Target, scratch: Scratch, strip: int, log_odds: float, lea
         else:
             squares = squares + b * b / load(scratch.a, k * LANES)
     exponent = squares * 0.5 + log_odds
-    bound = exp(0.0 - larger(0.0 - exponent, -60.0)) * load(scratch.ceiling, strip)
-    return above(bound * (256.0 - leading), leading) | above(1.0, leading)
+    capped = 0.0 - larger(0.0 - exponent, -60.0)  # min(exponent, 60), so that exp cannot overflow
+    bound = exp(capped) * load(scratch.ceiling, strip)
+    within_bound = above(bound * (256.0 - leading), leading)  # u / (1 − u) < bound, without dividing
+    may_be_zero = above(1.0, leading)  # such a u is below any bound, even one that was rounded to 0
+    return within_bound | may_be_zero
 
 
 @inlined
@@ -117,13 +124,14 @@ def draw_penalties(
             scratch.penalty[np.uint64(state), np.uint64(lane)] = penalty
         pair = (strip + lane) * network.state.shape[1] + right - lane
         value = item(network.value, pair)
+        # Those had θ = 0. The pair's present component has the rate θ²/2 + s instead, which rescales its draw.
         scratch.penalty[item(network.state, pair), np.uint64(lane)] *= rate / (0.5 * value * value + rate)
 
 
 @inlined
 def draw_states(target: Target, scratch: Scratch, log_odds: float, u: Lanes) -> Lanes:
     """Each lane's state, with weight 1 for no edge and c_r for r. It is an edge only if u < P(edge)."""
-    highest = repeat(-log_odds)
+    highest = repeat(-log_odds)  # of the exponents; all weights are divided by its exp, so that none overflows
     for state in range(1, len(target.members)):
         precision, linear = _sums(target, scratch, state)
         precision = precision + load(scratch.pair_variance, 0) * item(target.state_contrast, state)
@@ -134,12 +142,13 @@ def draw_states(target: Target, scratch: Scratch, log_odds: float, u: Lanes) -> 
         store(scratch.shift, state * LANES, shift)
         store(scratch.chance, state * LANES, exponent)
         highest = larger(highest, exponent)
-    everything = exp(-log_odds - highest)
-    store(scratch.chance, 0, everything)
+    total = exp(-log_odds - highest)
+    store(scratch.chance, 0, total)
     for at in range(LANES, len(target.members) * LANES, LANES):
-        everything = everything + exp(load(scratch.chance, at) - highest) * load(scratch.spread, at)
-        store(scratch.chance, at, everything)
-    point, states = (1.0 - u) * everything, repeat(0.0)
+        total = total + exp(load(scratch.chance, at) - highest) * load(scratch.spread, at)
+        store(scratch.chance, at, total)
+    # The state is the number of running sums that lie below a uniform point.
+    point, states = (1.0 - u) * total, repeat(0.0)
     for at in range(0, (len(target.members) - 1) * LANES, LANES):
         states = states + is_above(point, load(scratch.chance, at))
     return states
@@ -158,7 +167,10 @@ def update_diagonals(target: Target, network: Network, rng: Generator) -> None:
             if target.published:
                 b += rng.standard_gamma(shape + 1) / (network.diagonal[k, i] + rate)
             s = np.float64(target.variance[k, i])
-            network.diagonal[k, i] = diagonal_draw(m, s, b, rng) if target.diagonals == DRAW else diagonal_mode(m, s, b)
+            if target.diagonals == DRAW:
+                network.diagonal[k, i] = diagonal_draw(m, s, b, rng)
+            else:
+                network.diagonal[k, i] = diagonal_mode(m, s, b)
 
 
 @compiled
@@ -166,10 +178,12 @@ def update_hyperparameters(target: Target, network: Network, rng: Generator) -> 
     """w ~ Dirichlet(p/2 + empty pairs, 1/L + edges in r, …) and λ ~ Gamma(2 + d/2, rate 0.2 + Σθ²/2)."""
     p, edges = len(network.state), edge_count(network)
     if target.learn_odds:
-        empty = rng.standard_gamma(p / 2 + p * (p - 1) / 2 - edges)
+        # Dirichlet weights are Gamma draws over their sum, which cancels in the odds.
+        empty_pairs = p * (p - 1) / 2 - edges
+        empty_weight = rng.standard_gamma(p / 2 + empty_pairs)
         for r in range(len(network.odds)):
-            # The floor only keeps the logarithm finite.
-            network.odds[r] = max(rng.standard_gamma(1 / len(network.odds) + network.edges[r + 1]) / empty, 1e-300)
+            weight = rng.standard_gamma(1 / len(network.odds) + network.edges[r + 1])
+            network.odds[r] = max(weight / empty_weight, 1e-300)  # the floor only keeps the logarithm finite
     if target.learn_slab:
         network.slab[0] = rng.standard_gamma(2 + edges / 2) / (0.2 + _sum_of_squares(network) / 2)
 
@@ -179,7 +193,7 @@ def _sum_of_squares(network: Network) -> float:
     p, width = network.value.shape
     squares = 0.0
     for i in range(p):
-        for panel in range(i >> 6, width >> 6):
+        for panel in range(i >> PANEL_BITS, width >> PANEL_BITS):
             edges = edge_bits(network, i, panel)
             while edges:
                 squares += item(network.value, i * width + panel * PANEL + lowest_bit(edges)) ** 2

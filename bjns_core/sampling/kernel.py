@@ -1,44 +1,24 @@
 """The compiled entry points. Each is compiled once, for every model and design, and cached on disk."""
 
-import hashlib
-from collections.abc import Callable
-from contextlib import suppress
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
-from numba.core.caching import FunctionCache
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from bjns_core.sampling.arrays import Network, Scratch, Target
+from bjns_core.sampling.arrays import LANES, Network, Scratch, Target
 from bjns_core.sampling.block_move import move_block
 from bjns_core.sampling.conditionals import update_diagonals, update_hyperparameters
-from bjns_core.sampling.lanes import LANES, load, store
+from bjns_core.sampling.disk_cache import entry_point
+from bjns_core.sampling.lanes import add_multiple, load, store
 from bjns_core.sampling.network import edge_count, set_pair
 from bjns_core.sampling.sweep import sweep_pairs
 from bjns_core.sampling.tally import KEY, NEW_VOTES, VOTES, Tally, add_votes, count_draw, has_room, kappa
 from bjns_core.support.arrays import Floats, Singles
 
 KAPPA_EVERY = 10
+COUNTED, WAITING = range(2)  # the places in Record.position
 _BLOCKS_EVERY = 6  # sweeps; the blocks then cost about as much as the sweeps
-_SOURCES = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))).digest()
-
-
-class _PackageCache(FunctionCache):
-    """Numba checks only the entry point's own file for changes. This checks the files of its helpers too."""
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file._source_stamp = _SOURCES
-
-
-def _entry_point(function: Callable[..., Any]) -> Any:
-    dispatcher = njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
-    with suppress(RuntimeError):  # no folder is writable, so each process compiles anew
-        dispatcher._cache = _PackageCache(function)
-    return dispatcher
 
 
 class Record(NamedTuple):
@@ -50,7 +30,7 @@ class Record(NamedTuple):
     position: NDArray[np.int64]  # sweeps counted, and 1 while a finished sweep waits for room in the tally
 
 
-@_entry_point
+@entry_point
 def advance(
     target: Target,
     network: Network,
@@ -63,18 +43,19 @@ def advance(
     rng: Generator,
 ) -> None:
     """Sweep until `until` sweeps are counted. Returns early if `halt` is set or the tally needs more room."""
-    while record.position[0] < until:
-        if not record.position[1]:
+    while record.position[COUNTED] < until:
+        if not record.position[WAITING]:
             if not sweep_pairs(target, network, scratch, halt, rng):
                 return
-            for block in range(record.position[0] % _BLOCKS_EVERY, len(target.blocks), _BLOCKS_EVERY):
+            first_block = record.position[COUNTED] % _BLOCKS_EVERY  # the blocks take turns
+            for block in range(first_block, len(target.blocks), _BLOCKS_EVERY):
                 move_block(target, network, scratch, block, rng)
             update_diagonals(target, network, rng)
-            record.position[1] = 1
+            record.position[WAITING] = 1
         if not has_room(tally, edge_count(network)):
             return
         update_hyperparameters(target, network, rng)
-        sweep = record.position[0]
+        sweep = record.position[COUNTED]
         if keep or sweep % KAPPA_EVERY == 0:  # burn-in's votes serve only κ
             count_draw(target, network, tally, keep)
         for r in range(len(network.odds)):
@@ -84,10 +65,10 @@ def advance(
         for k in range(len(target.weight)):
             for i in range(len(network.state)):
                 record.diagonal_sum[k, i] += network.diagonal[k, i]
-        record.position[0], record.position[1] = sweep + 1, 0
+        record.position[COUNTED], record.position[WAITING] = sweep + 1, 0
 
 
-@_entry_point
+@entry_point
 def restore_pairs(
     target: Target, network: Network, pairs: NDArray[np.int32], states: NDArray[np.uint8], values: Singles
 ) -> None:
@@ -96,14 +77,14 @@ def restore_pairs(
         set_pair(target, network, pairs[at] // p, pairs[at] % p, states[at], values[at])
 
 
-@_entry_point
+@entry_point
 def restore_votes(tally: Tally, entries: NDArray[np.int32]) -> None:
     """Add rows shaped like those of `Tally.entries`."""
     for at in range(len(entries)):
         add_votes(tally, entries[at, KEY], entries[at, VOTES], entries[at, NEW_VOTES])
 
 
-@_entry_point
+@entry_point
 def residuals(network: Network, k: int, samples: Singles, scale: Floats, out: Singles) -> None:
     """Ω^k times the scaled data. `samples` and `out` are features × samples, padded to whole lanes."""
     n = samples.shape[1]
@@ -111,7 +92,7 @@ def residuals(network: Network, k: int, samples: Singles, scale: Floats, out: Si
         for at in range(i * n, (i + 1) * n, LANES):
             store(out, at, load(samples, at) * (network.diagonal[k, i] * scale[i]))
         for place in range(network.degree[k, i]):
-            t = np.int64(network.neighbours[k, i, place])
-            omega = np.float32(network.value[i, t] * scale[t])
+            neighbour = np.int64(network.neighbours[k, i, place])
+            omega = np.float32(network.value[i, neighbour] * scale[neighbour])
             for at in range(0, n, LANES):
-                store(out, i * n + at, load(out, i * n + at) + load(samples, t * n + at) * omega)
+                add_multiple(out, i * n + at, samples, neighbour * n + at, omega)

@@ -14,7 +14,8 @@ from numba import njit, types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-LANES = 16
+from bjns_core.sampling.arrays import LANES
+
 Lanes = Any
 
 # Helpers allocate nothing, so they skip reference counting: its atomic updates would make the threads contend.
@@ -46,7 +47,9 @@ def _operation(result: Any, emit: Callable[..., Any], *kinds: Any) -> Any:
     """An intrinsic's signature and code, for arguments that are all lanes or scalars."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return emit(builder, *(_vector(context, builder, *pair) for pair in zip(values, signature.args, strict=True)))
+        typed = zip(values, signature.args, strict=True)
+        vectors = [_vector(context, builder, value, kind) for value, kind in typed]
+        return emit(builder, *vectors)
 
     return result(*kinds), generate
 
@@ -56,25 +59,39 @@ def _call(builder: Any, name: str, result: Any, *values: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), values)
 
 
+def _greater(builder: Any, left: Any, right: Any) -> Any:
+    return builder.fcmp_ordered(">", left, right)
+
+
 def _address(context: Any, builder: Any, signature: Any, values: Any, pointee: Any) -> Any:
+    """A pointer into the first argument, an array, at the offset that the second gives."""
     data = context.make_array(signature.args[0])(context, builder, values[0]).data
     return builder.bitcast(builder.gep(data, [values[1]]), pointee.as_pointer())
 
 
-def _arithmetic(symbol: Any, instruction: str) -> None:
+def _define_arithmetic(symbol: Any, instruction: str) -> None:
+    """Give one of Python's operators its meaning where either side is lanes."""
+
+    def emit(builder: Any, left: Any, right: Any) -> Any:
+        # "contract" allows a fused multiply-add and nothing else of fast maths.
+        return getattr(builder, instruction)(left, right, flags=("contract",))
+
     @intrinsic
     def apply(_: Any, left: Any, right: Any) -> Any:
-        # "contract" allows a fused multiply-add and nothing else of fast maths.
-        return _operation(_LANES, lambda b, x, y: getattr(b, instruction)(x, y, flags=("contract",)), left, right)
+        return _operation(_LANES, emit, left, right)
 
-    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    overload(symbol, jit_options=options)(
-        lambda left, right: (lambda left, right: apply(left, right)) if _LANES in (left, right) else None
-    )
+    @overload(symbol, jit_options={"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True})
+    def choose(left, right):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202
+        """Numba calls this with the types of the two sides, and wants back a function of the same signature."""
+        if _LANES not in (left, right):
+            return None  # ordinary numbers keep their own arithmetic
+        return lambda left, right: apply(left, right)
 
 
-for _symbol, _name in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv")):
-    _arithmetic(getattr(operator, _symbol), _name)
+_define_arithmetic(operator.add, "fadd")
+_define_arithmetic(operator.sub, "fsub")
+_define_arithmetic(operator.mul, "fmul")
+_define_arithmetic(operator.truediv, "fdiv")
 
 
 @intrinsic
@@ -118,15 +135,20 @@ def root(_: Any, lanes: Any) -> Any:
 
 @intrinsic
 def larger(_: Any, left: Any, right: Any) -> Any:
-    return _operation(_LANES, lambda builder, x, y: builder.select(builder.fcmp_ordered(">", x, y), x, y), left, right)
+    def emit(builder: Any, x: Any, y: Any) -> Any:
+        return builder.select(_greater(builder, x, y), x, y)
+
+    return _operation(_LANES, emit, left, right)
 
 
 @intrinsic
 def is_above(_: Any, left: Any, right: Any) -> Any:
     """1 where left > right, else 0."""
-    return _operation(
-        _LANES, lambda builder, x, y: builder.uitofp(builder.fcmp_ordered(">", x, y), _VECTOR), left, right
-    )
+
+    def emit(builder: Any, x: Any, y: Any) -> Any:
+        return builder.uitofp(_greater(builder, x, y), _VECTOR)
+
+    return _operation(_LANES, emit, left, right)
 
 
 @intrinsic
@@ -137,7 +159,8 @@ def digits(_: Any, words: Any) -> Any:
         joined = ir.VectorType(ir.IntType(64), words.count)(None)
         for place, word in enumerate(cgutils.unpack_tuple(builder, values[0])):
             joined = builder.insert_element(joined, word, _INT(place))
-        return builder.uitofp(builder.bitcast(joined, ir.VectorType(ir.IntType(4 * words.count), LANES)), _VECTOR)
+        digit = ir.IntType(64 * words.count // LANES)
+        return builder.uitofp(builder.bitcast(joined, ir.VectorType(digit, LANES)), _VECTOR)
 
     return _LANES(words), generate
 
@@ -147,7 +170,8 @@ def above(_: Any, left: Any, right: Any) -> Any:
     """One bit a lane, set where left > right."""
 
     def emit(builder: Any, x: Any, y: Any) -> Any:
-        return builder.zext(builder.bitcast(builder.fcmp_ordered(">", x, y), ir.IntType(LANES)), ir.IntType(64))
+        bits = builder.bitcast(_greater(builder, x, y), ir.IntType(LANES))
+        return builder.zext(bits, ir.IntType(64))
 
     return _operation(types.int64, emit, left, right)
 
@@ -161,7 +185,8 @@ def matching(_: Any, array: Any, offset: Any, wanted: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         loaded = builder.load(_address(context, builder, signature, values, kind), align=1, typ=kind)
         first = builder.insert_element(kind(None), values[2], _INT(0))
-        equal = builder.icmp_unsigned("==", loaded, builder.shuffle_vector(first, first, places(None)))
+        repeated = builder.shuffle_vector(first, first, places(None))
+        equal = builder.icmp_unsigned("==", loaded, repeated)
         return builder.zext(builder.bitcast(equal, ir.IntType(kind.count)), ir.IntType(64))
 
     return types.int64(array, types.intp, array.dtype), generate
@@ -182,7 +207,8 @@ def item(_: Any, array: Any, offset: Any) -> Any:
 def prefetch(_: Any, array: Any, offset: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         address = _address(context, builder, signature, values, ir.IntType(8))
-        _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, _INT(1), _INT(3), _INT(1))
+        for_writing, keep_close, is_data = _INT(1), _INT(3), _INT(1)
+        _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, for_writing, keep_close, is_data)
         return context.get_dummy_value()
 
     return types.none(array, types.intp), generate
@@ -190,25 +216,44 @@ def prefetch(_: Any, array: Any, offset: Any) -> Any:
 
 @intrinsic
 def lowest_bit(_: Any, bits: Any) -> Any:
-    return types.int64(types.int64), lambda _, builder, __, values: builder.cttz(values[0], ir.IntType(1)(1))
+    """The position of the lowest bit that is set. `bits &= bits - 1` then clears it, so a loop visits each in turn."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        never_zero = ir.IntType(1)(1)
+        return builder.cttz(values[0], never_zero)
+
+    return types.int64(types.int64), generate
 
 
 @intrinsic
 def _as_exponent(_: Any, lanes: Any) -> Any:
     """The float whose exponent field holds the lowest bits of each lane."""
-    shift = _INTS([23] * LANES)
-    return _operation(_LANES, lambda b, x: b.bitcast(b.shl(b.bitcast(x, _INTS), shift), _VECTOR), lanes)
+
+    def emit(builder: Any, x: Any) -> Any:
+        past_the_mantissa = _INTS([23] * LANES)
+        return builder.bitcast(builder.shl(builder.bitcast(x, _INTS), past_the_mantissa), _VECTOR)
+
+    return _operation(_LANES, emit, lanes)
 
 
+@inlined
+def add_multiple(to: Any, at: int, source: Any, start: int, factor: float) -> None:
+    """`to[at:][:16] += source[start:][:16] * factor`, on flattened arrays."""
+    store(to, at, load(to, at) + load(source, start) * factor)
+
+
+_LOG2_E = 1.4426950408889634
 _ROUNDER = np.float32(1.5 * 2**23 + 127)  # adding it leaves round(x) plus the exponent's bias in the lowest bits
 
 
 @inlined
 def exp(x: Lanes) -> Lanes:
     """e^x for x ≤ 80, within 1e-5. The floor at −60 keeps later products clear of slow denormals."""
-    power = larger(x, -60.0) * 1.4426950408889634
-    rounded = power + _ROUNDER
-    f = power - (rounded - _ROUNDER)
-    square = f * f
-    high = (f * 0.05550357 + 0.24022120) + square * (f * 0.00133909 + 0.00967604)
-    return ((f * 0.69314719 + 1.0) + square * high) * _as_exponent(rounded)
+    power = larger(x, -60.0) * _LOG2_E  # e^x = 2^power = 2^whole · 2^fraction
+    whole = power + _ROUNDER
+    fraction = power - (whole - _ROUNDER)
+    # 2^fraction as a polynomial, in pairs of terms that the processor can work on at once (Estrin's scheme).
+    square = fraction * fraction
+    low_terms = fraction * 0.69314719 + 1.0
+    high_terms = (fraction * 0.05550357 + 0.24022120) + square * (fraction * 0.00133909 + 0.00967604)
+    return (low_terms + square * high_terms) * _as_exponent(whole)

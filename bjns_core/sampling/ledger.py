@@ -52,7 +52,7 @@ class Ledger:
         """The kept draws since the last call."""
         tally = self.tally
         keys, votes = _new_votes(tally.entries)
-        segment = Segment(chain, draws, keys >> STATE_BITS, keys.astype(np.uint8), votes)
+        segment = Segment(chain, draws, pairs=keys >> STATE_BITS, states=keys.astype(np.uint8), votes=votes)
         tally.entries[:, NEW_VOTES] = 0
 
         pairs = np.flatnonzero(tally.pairs[:, MOMENT_ROW]).astype(np.int32)
@@ -66,16 +66,24 @@ class Ledger:
         """Count an earlier run's votes towards κ's running majority."""
         self._grow_entries(len(segment.pairs))
         keys = segment.pairs << STATE_BITS | segment.states
-        kernel.restore_votes(self.tally, np.column_stack([keys, segment.votes, 0 * keys]).astype(np.int32))
+        no_new_votes = np.zeros_like(keys)
+        entries = np.column_stack([keys, segment.votes, no_new_votes])
+        kernel.restore_votes(self.tally, entries.astype(np.int32))
         self.tally.used[[SWEEPS, KEPT]] += segment.draws
 
     def _grow_entries(self, more: int) -> None:
-        old, needed = self.tally.entries, int((self.tally.used[ENTRIES] + more) / FULLEST) + 1
-        if needed > len(old):
-            self.tally = self.tally._replace(entries=np.zeros((1 << needed.bit_length(), 3), np.int32))
-            held = old[old[:, KEY] != 0]
-            self.tally.used[ENTRIES] = self.tally.pairs[held[:, KEY] >> STATE_BITS, EDGE_VOTES] = 0
-            kernel.restore_votes(self.tally, held)
+        """Move the votes to a larger hash table if `more` entries might overfill this one."""
+        old = self.tally.entries
+        needed = int((self.tally.used[ENTRIES] + more) / FULLEST) + 1
+        if needed <= len(old):
+            return
+        next_power_of_two = 1 << needed.bit_length()
+        self.tally = self.tally._replace(entries=np.zeros((next_power_of_two, 3), np.int32))
+        held = old[old[:, KEY] != 0]
+        # Adding the entries again also adds to these two totals, so they start from 0.
+        self.tally.used[ENTRIES] = 0
+        self.tally.pairs[held[:, KEY] >> STATE_BITS, EDGE_VOTES] = 0
+        kernel.restore_votes(self.tally, held)
 
 
 def _new_votes(entries: NDArray[np.int32]) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
@@ -93,10 +101,12 @@ def _new_votes(entries: NDArray[np.int32]) -> tuple[NDArray[np.int32], NDArray[n
 def seen_so_far(ledgers: list[Ledger]) -> tuple[Singles, NDArray[np.uint8]]:
     """Over all chains, as symmetric p × p: how often each pair was an edge, and its leading state."""
     p = isqrt(len(ledgers[0].tally.pairs))
-    share, leader, most = np.zeros(p * p, np.float32), np.zeros(p * p, np.uint8), np.zeros(p * p, np.int32)
+    share = np.zeros(p * p, np.float32)
+    leader, most_votes = np.zeros(p * p, np.uint8), np.zeros(p * p, np.int32)
     for ledger in ledgers:
-        pairs = ledger.tally.pairs
-        share += pairs[:, EDGE_VOTES] / np.float32(len(ledgers) * max(1, ledger.tally.used[SWEEPS]))
-        ahead = pairs[:, LEADER_VOTES] > most
-        leader[ahead], most[ahead] = pairs[ahead, LEADER], pairs[ahead, LEADER_VOTES]
-    return share.reshape(p, p) + share.reshape(p, p).T, leader.reshape(p, p) + leader.reshape(p, p).T
+        pairs, sweeps = ledger.tally.pairs, max(1, ledger.tally.used[SWEEPS])
+        share += pairs[:, EDGE_VOTES] / np.float32(len(ledgers) * sweeps)
+        ahead = pairs[:, LEADER_VOTES] > most_votes
+        leader[ahead], most_votes[ahead] = pairs[ahead, LEADER], pairs[ahead, LEADER_VOTES]
+    upper_share, upper_leader = share.reshape(p, p), leader.reshape(p, p)
+    return upper_share + upper_share.T, upper_leader + upper_leader.T

@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from bjns_core.sampling.arrays import PANEL, Network, Target
-from bjns_core.sampling.lanes import LANES, Lanes, inlined, item, load, lowest_bit, matching
+from bjns_core.sampling.arrays import IN_PANEL, LANES, PANEL, PANEL_BITS, Network, Target
+from bjns_core.sampling.lanes import Lanes, inlined, item, load, lowest_bit, matching
 
 
 @inlined
 def covariance(target: Target, k: int, i: int, j: int) -> float:
-    """s^k_ij."""
-    return target.covariance[np.uint64(k), np.uint64(j) >> np.uint64(6), np.uint64(i), np.uint64(j) & np.uint64(63)]
+    """s^k_ij. Here and throughout the kernel, unsigned indices spare Numba its test for negative ones."""
+    panel, column = np.uint64(j) >> np.uint64(PANEL_BITS), np.uint64(j) & np.uint64(IN_PANEL)
+    return target.covariance[np.uint64(k), panel, np.uint64(i), column]
 
 
 @inlined
@@ -21,7 +22,7 @@ def panel_start(target: Target, k: int, panel: int) -> int:
 
 @inlined
 def product_row(target: Target, network: Network, k: int, i: int, panel: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """Row i of G^k = Ω^k S^k across one panel."""
+    """Row i of G^k = Ω^k S^k across one panel, as four vectors that stay in registers."""
     s, start = target.covariance, panel_start(target, k, panel)
     group, row = np.uint64(k), np.uint64(i)
     at, omega = start + i * PANEL, network.diagonal[group, row]
@@ -94,6 +95,7 @@ def _link(network: Network, k: int, i: int, j: int) -> None:
 
 @inlined
 def _unlink(network: Network, k: int, i: int, j: int) -> None:
+    """Find j among i's neighbours, 32 at a time, and move the last neighbour into its place."""
     group, row = np.uint64(k), np.uint64(i)
     start, place = (k * len(network.state) + i) * network.neighbours.shape[2], 0
     while matching(network.neighbours, start + place, j) == 0:

@@ -15,7 +15,7 @@ def paired_samples(groups: Groups) -> list[NDArray[np.intp]]:
     for sample, subject in enumerate(subject for ids in groups.subjects or () for subject in ids):
         samples[subject].append(sample)
     group_of = np.repeat(np.arange(len(groups.names)), groups.sizes)
-    return [np.array(own) for own in samples.values() if group_of[own[0]] != group_of[own[-1]]]
+    return [np.array(numbers) for numbers in samples.values() if group_of[numbers[0]] != group_of[numbers[-1]]]
 
 
 def terms_between_groups(residuals: list[Singles], subjects: list[NDArray[np.intp]]) -> Floats:
@@ -24,7 +24,7 @@ def terms_between_groups(residuals: list[Singles], subjects: list[NDArray[np.int
     The sum is over the samples t and u of one subject.
     `residuals` holds each group's e as samples × features, and `subjects` is from `paired_samples`.
     """
-    sizes = np.array([len(own) for own in residuals])
+    sizes = np.array([len(group) for group in residuals])
     stacked = np.vstack(residuals)
     in_group = np.repeat(np.eye(len(sizes)), sizes, axis=0)
     total = np.zeros((len(sizes), len(sizes)))

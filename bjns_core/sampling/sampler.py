@@ -63,7 +63,7 @@ class Sampler:
         self.last_sweep = max(self.first_sweep, self._burn_in) + draws
         self._target = make_target(groups, design, settings, truth)
         self._calibration = uncalibrated(groups) if earlier is None else earlier.calibration
-        self._chains = [Chain(self._target, number, settings.seed, self.last_sweep) for number in range(n_chains)]
+        self.chains = [Chain(self._target, number, settings.seed, self.last_sweep) for number in range(n_chains)]
         self._segments: list[Segment] = [] if earlier is None else list(earlier.segments)
         nothing = Moments(np.zeros(0, np.int32), np.zeros((0, len(groups.names), 3), np.float32))
         self._moments = nothing if earlier is None else earlier.moments
@@ -76,20 +76,20 @@ class Sampler:
     @property
     def sweeps(self) -> float:
         """The mean number of sweeps that the chains have made."""
-        return sum(chain.sweeps for chain in self._chains) / len(self._chains)
+        return sum(chain.sweeps for chain in self.chains) / len(self.chains)
 
     @property
     def burning_in(self) -> bool:
         return self.sweeps <= self._burn_in
 
     def trace(self) -> Trace:
-        sweeps = min(chain.sweeps for chain in self._chains)
+        sweeps = min(chain.sweeps for chain in self.chains)
         marks = np.arange(1, sweeps + 1, KAPPA_EVERY, dtype=np.int32)
         return Trace(
             burn_in=self._burn_in,
-            edges=np.stack([chain.record.edges[:sweeps] for chain in self._chains]),
+            edges=np.stack([chain.record.edges[:sweeps] for chain in self.chains]),
             kappa_sweeps=marks,
-            kappa=np.stack([chain.record.kappa[: len(marks)] for chain in self._chains]),
+            kappa=np.stack([chain.record.kappa[: len(marks)] for chain in self.chains]),
             against_truth=len(self._target.truth) > 0,
         )
 
@@ -102,7 +102,7 @@ class Sampler:
                 self._calibrate()
                 self._advance(self._burn_in, keep=False)
             start = max(self.first_sweep, self._burn_in)
-            parts = ceil(_LEAST_SEGMENTS / len(self._chains))
+            parts = ceil(_LEAST_SEGMENTS / len(self.chains))
             for part in range(1, parts + 1):
                 if not self._halt[0]:
                     self._advance(start + (self.last_sweep - start) * part // parts, keep=True)
@@ -115,7 +115,7 @@ class Sampler:
             segments=tuple(self._segments),
             moments=self._moments,
             calibration=self._calibration,
-            chains=tuple(chain.snapshot() for chain in self._chains),
+            chains=tuple(chain.snapshot() for chain in self.chains),
             trace=self.trace(),
         )
 
@@ -134,7 +134,7 @@ class Sampler:
                 self._calibration = pilot.current
         if not target.published and is_new and steps:
             calibrator = Calibrator(groups, self._design, steps, pairing)
-            for step in self._steps(calibrator, self._chains, correlation):
+            for step in self._steps(calibrator, self.chains, correlation):
                 if step >= _LEAST_STEPS and step in (steps // 4, steps // 2, steps):
                     self._choose_blocks()
             self._calibration = replace(calibrator.current, blocks=self._calibration.blocks)
@@ -142,7 +142,7 @@ class Sampler:
 
     def _pilot(self, groups: Groups, correlation: Singles) -> Calibrator:
         """Calibrate on an extra chain. It depends on no draw, so a continued run repeats it."""
-        chain = Chain(self._target, len(self._chains), self._seed, PILOT_STEPS * ROUND)
+        chain = Chain(self._target, len(self.chains), self._seed, PILOT_STEPS * ROUND)
         calibrator = Calibrator(groups, self._design, PILOT_STEPS)
         for _ in self._steps(calibrator, [chain], correlation):
             pass
@@ -163,7 +163,7 @@ class Sampler:
         calibrator.begin(chains[0].network)
         apply()
         for step in range(1, calibrator.steps + 1):
-            dispersions = [own for own in self._each(one_round, chains) if own is not None]
+            dispersions = [measured for measured in self._each(one_round, chains) if measured is not None]
             if self._halt[0]:
                 return
             diagonal = np.mean([chain.record.diagonal_sum for chain in chains], axis=0) / ROUND
@@ -174,7 +174,7 @@ class Sampler:
             yield step
 
     def _choose_blocks(self) -> None:
-        share, leader = seen_so_far([chain.ledger for chain in self._chains])
+        share, leader = seen_so_far([chain.ledger for chain in self.chains])
         share[splits_subjects(self._target)[leader]] = 0  # the block move knows no contrasts
         self._use_blocks(choose_blocks(pooled_covariance(self._target), share, leader))
 
@@ -183,7 +183,7 @@ class Sampler:
         if len(blocks) or len(self._target.blocks):
             partners = partners_in(blocks, pooled_covariance(self._target))
             self._target = self._target._replace(blocks=blocks.copy(), partners=partners)
-            for chain in self._chains:
+            for chain in self.chains:
                 chain.target = self._target
 
     def _advance(self, until: int, *, keep: bool) -> None:
@@ -191,12 +191,13 @@ class Sampler:
         length = 1
         while self.sweeps < until and not (self.stopping or self._halt[0]):
             began, goal = perf_counter(), min(until, int(self.sweeps) + length)
-            self._each(partial(Chain.advance, until=goal, keep=keep, halt=self._halt), self._chains)
-            length = max(1, min(4 * length, int(length * _ROUND_SECONDS / (perf_counter() - began))))
+            self._each(partial(Chain.advance, until=goal, keep=keep, halt=self._halt), self.chains)
+            sweeps_that_fit = int(length * _ROUND_SECONDS / (perf_counter() - began))
+            length = max(1, min(sweeps_that_fit, 4 * length))  # a short round is timed roughly, so growth is bounded
 
     def _collect(self, *, last: bool) -> None:
         """One chain at a time, which keeps the peak of memory low."""
-        for chain in self._chains:
+        for chain in self.chains:
             release_freed_memory()
             self._keep(*chain.take_segment(last=last))
         release_freed_memory()
@@ -212,7 +213,7 @@ class Sampler:
     def _restore(self, earlier: Posterior) -> None:
         self._use_blocks(earlier.calibration.blocks)
         trace = earlier.trace
-        for chain, state, edges, kappa in zip(self._chains, earlier.chains, trace.edges, trace.kappa, strict=True):
+        for chain, state, edges, kappa in zip(self.chains, earlier.chains, trace.edges, trace.kappa, strict=True):
             chain.restore(state, [part for part in earlier.segments if part.chain == chain.number], len(edges))
             chain.record.edges[: len(edges)], chain.record.kappa[: len(kappa)] = edges, kappa
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from bjns_core.sampling.arrays import PANEL, TILE, Network, Scratch, Target
+from bjns_core.sampling.arrays import IN_PANEL, LANES, PANEL, PANEL_BITS, TILE, Network, Scratch, Target
 from bjns_core.sampling.conditionals import (
     add_contrasts,
     draw_penalties,
@@ -21,8 +21,8 @@ from bjns_core.sampling.conditionals import (
     undecided,
 )
 from bjns_core.sampling.lanes import (
-    LANES,
     above,
+    add_multiple,
     compiled,
     digits,
     inlined,
@@ -57,14 +57,17 @@ def sweep_pairs(target: Target, network: Network, scratch: Scratch, halt: NDArra
 @inlined
 def _place(k: int, i: int, j: int) -> int:
     """The offset of G^k_ij in `scratch.tiles`. A tile above the diagonal and its mirror image have a half each."""
-    return (2 * k + ((i >> 6) < (j >> 6))) * TILE + (LANES + (i & 63)) * PANEL + (j & 63)
+    above_diagonal = (i >> PANEL_BITS) < (j >> PANEL_BITS)
+    tile_start = (2 * k + above_diagonal) * TILE
+    row = LANES + (i & IN_PANEL)  # past the margin
+    return tile_start + row * PANEL + (j & IN_PANEL)
 
 
 @inlined
 def _load_products(target: Target, network: Network, scratch: Scratch, first: int, end: int, left: int) -> None:
     for k in range(len(target.weight)):
         for i in range(first, end):
-            products, at = product_row(target, network, k, i, left >> 6), _place(k, i, left)
+            products, at = product_row(target, network, k, i, left >> PANEL_BITS), _place(k, i, left)
             for part in range(4):
                 store(scratch.tiles, at + part * LANES, products[part])
 
@@ -75,17 +78,23 @@ def _sweep_strip(target: Target, network: Network, scratch: Scratch, strip: int,
     p = len(network.state)
     height, width = min(LANES, p - strip), min(PANEL, p - left)
     _take_out_edges(target, network, scratch, strip, height, left)
-    for front in range(max(0, strip - left + 1), width + height - 1):
-        first, end = max(0, front - width + 1), min(height, front + 1, (left + front - strip + 1) >> 1)
-        pending = ((1 << end) - 1) & (-1 << first)
+    first_front = max(0, strip - left + 1)  # earlier ones lie wholly on or below the diagonal
+    for front in range(first_front, width + height - 1):
+        # A lane is in use if its row is in the strip, its column in the panel, and its pair above the diagonal.
+        first_lane = max(0, front - width + 1)
+        lanes_above_diagonal = (left + front - strip + 1) >> 1
+        end_lane = min(height, front + 1, lanes_above_diagonal)
+        pending = ((1 << end_lane) - 1) & (-1 << first_lane)  # one bit for each lane from the first to the end
         if pending:
             _load_front(target, scratch, strip, left, front)
         while pending:
-            # Near τ the S² prior ties the pairs together through their count, so they take turns.
+            # Near τ the S² prior couples the pairs through their count, so they take turns.
             near = target.edge_limit >= 0 and abs(edge_count(network) - target.edge_limit) <= LANES + 1
-            lanes = pending & -pending if near else pending
+            lowest_lane = pending & -pending
+            lanes = lowest_lane if near else pending
             pending ^= lanes
-            _update_front(target, network, scratch, strip, left + front, lanes, scratch.edges[front] & lanes, rng)
+            edges = scratch.edges[front] & lanes
+            _update_front(target, network, scratch, strip, left + front, lanes, edges, rng)
 
 
 @inlined
@@ -96,11 +105,12 @@ def _take_out_edges(target: Target, network: Network, scratch: Scratch, strip: i
     stride = target.variance.shape[1]
     for lane in range(height):
         i = strip + lane
-        edges = edge_bits(network, i, left >> 6)
+        edges = edge_bits(network, i, left >> PANEL_BITS)
         while edges:
             j = left + lowest_bit(edges)
             edges &= edges - 1
-            scratch.edges[np.uint64(j - left + lane)] |= 1 << lane
+            front = j - left + lane
+            scratch.edges[np.uint64(front)] |= 1 << lane
             pair = i * network.state.shape[1] + j
             groups, value = item(target.members, item(network.state, pair)), item(network.value, pair)
             while groups:
@@ -115,12 +125,12 @@ def _load_front(target: Target, scratch: Scratch, strip: int, left: int, front: 
     """a_k = m_k (s_ii + s_jj) and b_k = m_k (G_ij + G_ji) − ω^k_ij a_k. Lanes outside the tile read its margins."""
     stride = target.variance.shape[1]
     for k in range(len(target.weight)):
-        own = load(target.variance, k * stride + strip)
-        others = load(target.reversed_variance, k * stride + stride - 1 - left - front)
-        rows = load_strided(scratch.tiles, _place(k, strip, left) + front, PANEL - 1)
-        columns = load_strided(scratch.tiles, _place(k, left, strip) + front * PANEL, 1 - PANEL)
-        store(scratch.a, k * LANES, (own + others) * target.weight[k])
-        store(scratch.b, k * LANES, (rows + columns) * target.weight[k])
+        s_ii = load(target.variance, k * stride + strip)
+        s_jj = load(target.reversed_variance, k * stride + stride - 1 - left - front)  # j falls as i rises
+        g_ij = load_strided(scratch.tiles, _place(k, strip, left) + front, PANEL - 1)  # a row down, a column left
+        g_ji = load_strided(scratch.tiles, _place(k, left, strip) + front * PANEL, 1 - PANEL)
+        store(scratch.a, k * LANES, (s_ii + s_jj) * target.weight[k])
+        store(scratch.b, k * LANES, (g_ij + g_ji) * target.weight[k])
     if len(target.contrast):
         add_contrasts(target, scratch)
 
@@ -130,7 +140,8 @@ def _update_front(
     target: Target, network: Network, scratch: Scratch, strip: int, right: int, lanes: int, edges: int, rng: Generator
 ) -> None:
     """Draw the pairs (strip + l, right − l) for each bit l of `lanes`, of which `edges` are edges now."""
-    log_odds = edge_log_odds(target, edge_count(network) - (edges != 0))
+    other_edges = edge_count(network) - (edges != 0)  # exact near τ, where the lanes come one at a time
+    log_odds = edge_log_odds(target, other_edges)
     # The first 8 bits of each uniform settle nearly every early exit, so the other 16 are drawn only if needed.
     leading = digits((random_bits(rng), random_bits(rng)))
     if target.early_exit and not edges and not lanes & undecided(target, scratch, strip, log_odds, leading):
@@ -138,9 +149,11 @@ def _update_front(
     rest = digits((random_bits(rng), random_bits(rng), random_bits(rng), random_bits(rng)))
     if target.published:
         draw_penalties(target, network, scratch, strip, right, lanes, rng)
-    states = draw_states(target, scratch, log_odds, (leading * 65536.0 + rest) * 2.0**-24)
+    uniform = (leading * 2.0**16 + rest) * 2.0**-24
+    states = draw_states(target, scratch, log_odds, uniform)
     store(scratch.states, 0, states)
-    changing = edges | lanes & above(states, repeat(0.0))
+    new_edges = lanes & above(states, repeat(0.0))
+    changing = edges | new_edges
     while changing:
         lane = lowest_bit(changing)
         changing &= changing - 1
@@ -154,16 +167,18 @@ def _update_front(
 @inlined
 def _change_pair(target: Target, network: Network, scratch: Scratch, i: int, j: int, state: int, value: float) -> None:
     """Set a pair, and carry each step of ω^k_ij into the tile: G_i· += step S_j· and G_j· += step S_i·."""
-    pair, s, tiles = i * network.state.shape[1] + j, target.covariance, scratch.tiles
+    pair = i * network.state.shape[1] + j
     before, after = item(target.members, item(network.state, pair)), item(target.members, state)
     touched, old = before | after, item(network.value, pair)
     while touched:
         k = lowest_bit(touched)
         touched &= touched - 1
-        step = np.float32(after >> k & 1) * value - np.float32(before >> k & 1) * old
-        from_j, from_i = panel_start(target, k, j >> 6) + j * PANEL, panel_start(target, k, i >> 6) + i * PANEL
-        to_i, to_j = _place(k, i, j & ~63), _place(k, j, i & ~63)
+        in_group_after, in_group_before = np.float32(after >> k & 1), np.float32(before >> k & 1)
+        step = in_group_after * value - in_group_before * old
+        s_j = panel_start(target, k, j >> PANEL_BITS) + j * PANEL
+        s_i = panel_start(target, k, i >> PANEL_BITS) + i * PANEL
+        g_i, g_j = _place(k, i, j & ~IN_PANEL), _place(k, j, i & ~IN_PANEL)
         for at in range(0, PANEL, LANES):
-            store(tiles, to_i + at, load(tiles, to_i + at) + load(s, from_j + at) * step)
-            store(tiles, to_j + at, load(tiles, to_j + at) + load(s, from_i + at) * step)
+            add_multiple(scratch.tiles, g_i + at, target.covariance, s_j + at, step)
+            add_multiple(scratch.tiles, g_j + at, target.covariance, s_i + at, step)
     set_pair(target, network, i, j, state, value)

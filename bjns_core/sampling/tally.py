@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bjns_core.sampling.arrays import PANEL, STATE_BITS, Network, Target
+from bjns_core.sampling.arrays import PANEL, PANEL_BITS, STATE_BITS, STATE_MASK, Network, Target
 from bjns_core.sampling.lanes import compiled, inlined, item, lowest_bit, prefetch
 from bjns_core.sampling.network import edge_bits
 from bjns_core.support.arrays import Floats, Singles
@@ -34,12 +34,15 @@ def has_room(tally: Tally, edges: int) -> bool:
     if tally.used[ENTRIES] + edges > FULLEST * len(tally.entries):
         return False
     p = len(tally.keys)
-    return min(tally.used[MOMENT_ROWS] + edges, (p * (p - 1) >> 1) + 1) <= len(tally.moments)
+    most_rows = (p * (p - 1) >> 1) + 1  # one for every pair, and row 0
+    return min(tally.used[MOMENT_ROWS] + edges, most_rows) <= len(tally.moments)
 
 
 @inlined
 def _home(tally: Tally, key: int) -> np.uint64:
-    return (np.uint64(key) * _SCRAMBLE >> np.uint64(32)) & np.uint64(len(tally.entries) - 1)
+    """Where the search for a key starts in the hash table. It goes on through the next entries."""
+    scrambled = np.uint64(key) * _SCRAMBLE >> np.uint64(32)
+    return scrambled & np.uint64(len(tally.entries) - 1)
 
 
 @inlined
@@ -52,12 +55,13 @@ def add_votes(tally: Tally, key: int, votes: int, new_votes: int) -> None:
     tally.entries[entry, KEY] = key
     tally.entries[entry, VOTES] += votes
     tally.entries[entry, NEW_VOTES] += new_votes
-    pair, own = np.uint64(key >> STATE_BITS), tally.entries[entry, VOTES]
+    pair, state, state_votes = np.uint64(key >> STATE_BITS), key & STATE_MASK, tally.entries[entry, VOTES]
     tally.pairs[pair, EDGE_VOTES] += votes
-    # Ties go to the first state, whatever the order of counting. Arithmetic, because a branch would be mispredicted.
-    state, leader, most = key & 255, tally.pairs[pair, LEADER], tally.pairs[pair, LEADER_VOTES]
-    tally.pairs[pair, LEADER] = leader + (state - leader) * (own * 256 - state > most * 256 - leader)
-    tally.pairs[pair, LEADER_VOTES] = max(most, own)
+    leader, leader_votes = tally.pairs[pair, LEADER], tally.pairs[pair, LEADER_VOTES]
+    # Of two states with equal votes the first leads, whatever the order of counting.
+    overtakes = state_votes * 256 - state > leader_votes * 256 - leader
+    tally.pairs[pair, LEADER] = leader + (state - leader) * overtakes  # a branch would be mispredicted
+    tally.pairs[pair, LEADER_VOTES] = max(leader_votes, state_votes)
 
 
 @compiled
@@ -76,7 +80,7 @@ def count_draw(target: Target, network: Network, tally: Tally, keep: bool) -> No
     for i in range(p):
         # Listing a row's edges first lets their cache misses overlap.
         found = 0
-        for panel in range(i >> 6, target.covariance.shape[1]):
+        for panel in range(i >> PANEL_BITS, target.covariance.shape[1]):
             edges = edge_bits(network, i, panel)
             while edges:
                 j = panel * PANEL + lowest_bit(edges)
@@ -84,13 +88,14 @@ def count_draw(target: Target, network: Network, tally: Tally, keep: bool) -> No
                 key = (i * p + j) << STATE_BITS | network.state[i, np.uint64(j)]
                 prefetch(tally.entries, 3 * np.int64(_home(tally, key)))
                 prefetch(tally.pairs, 4 * (i * p + j))
-                tally.keys[np.uint64(found)], found = key, found + 1
+                tally.keys[np.uint64(found)] = key
+                found += 1
         for place in range(found):
             key = np.int64(tally.keys[place])
             add_votes(tally, key, 1, np.int64(keep))
             if measure:
                 j = (key >> STATE_BITS) - i * p
-                _add_moments(tally, i, j, item(target.members, key & 255), network.value[i, np.uint64(j)])
+                _add_moments(tally, i, j, item(target.members, key & STATE_MASK), network.value[i, np.uint64(j)])
     tally.used[SWEEPS] += 1
 
 

@@ -11,9 +11,8 @@ from bjns_core.model.design import Design
 from bjns_core.model.groups import Groups
 from bjns_core.model.posterior import Calibration
 from bjns_core.model.settings import EdgeCountPrior, Settings
-from bjns_core.sampling.arrays import BLOCK, MOST_FEATURES, PANEL, PARTNERS, Target, aligned_zeros, padded
+from bjns_core.sampling.arrays import BLOCK, LANES, MOST_FEATURES, PANEL, PARTNERS, Target, aligned_zeros, padded
 from bjns_core.sampling.conditionals import DRAW, MODE
-from bjns_core.sampling.lanes import LANES
 from bjns_core.sampling.pairing import contrast_weights, paired_samples
 from bjns_core.sampling.variates import STRIPS
 from bjns_core.support.arrays import Floats, Singles
@@ -25,10 +24,10 @@ def correlation_panels(groups: Groups) -> Singles:
     """Each group's correlation matrix in the layout of `Target.covariance`."""
     p = len(groups.features)
     panels = aligned_zeros((len(groups.names), padded(p, PANEL) // PANEL, p, PANEL))
-    for own, table in zip(panels, groups.values, strict=True):
+    for group_panels, table in zip(panels, groups.values, strict=True):
         values = table.to_numpy()
         correlation = values.T @ values / len(values)
-        for panel, start in zip(own, range(0, p, PANEL), strict=True):
+        for panel, start in zip(group_panels, range(0, p, PANEL), strict=True):
             panel[:, : p - start] = correlation[:, start : start + PANEL]
     return panels
 
@@ -82,8 +81,9 @@ def apply_calibration(
     n_groups, p = calibration.scale.shape
     scale = np.ones(target.variance.shape, np.float32)
     scale[:, :p] = calibration.scale
-    np.multiply(correlation, scale[:, :-LANES].reshape(n_groups, -1, 1, PANEL), out=target.covariance)
-    np.multiply(target.covariance, scale[:, None, :p, None], out=target.covariance)
+    by_column, by_row = scale[:, :-LANES].reshape(n_groups, -1, 1, PANEL), scale[:, None, :p, None]
+    np.multiply(correlation, by_column, out=target.covariance)
+    np.multiply(target.covariance, by_row, out=target.covariance)
     target.variance[:] = scale * scale
     target.reversed_variance[:-1] = target.variance[:, ::-1]
     target.least_variance[:] = target.variance[:, :p].min(axis=1)
@@ -106,6 +106,7 @@ def splits_subjects(target: Target) -> NDArray[np.bool_]:
 
 
 def _membership(target: Target) -> NDArray[np.int64]:
+    """States × groups, unpacked from the bits of `members`."""
     return target.members[:, None] >> np.arange(len(target.weight)) & 1
 
 

@@ -30,10 +30,12 @@ def strip_gamma(shape: float, strips: Floats, rng: Generator) -> float:
     low = strips[strip]
     width = strips[strip + np.uint64(1)] - low
     while True:
-        step = width * np.int64(bits >> np.uint64(36)) * 2.0**-28
+        # The lowest 8 bits chose the strip. The next 28 are the height of a point in it, and the highest 28 its place.
         u = np.int64((bits >> np.uint64(8)) & np.uint64(2**28 - 1)) * 2.0**-28
+        step = width * np.int64(bits >> np.uint64(36)) * 2.0**-28
         # The density falls by (1 + step/low)^(shape − 1) e^−step, which is convex: its tangent is a squeeze.
-        if (1 - u - step) * low > (1 - shape) * step or u < (1 + step / low) ** (shape - 1) * math.exp(-step):
+        under_tangent = (1 - u - step) * low > (1 - shape) * step
+        if under_tangent or u < (1 + step / low) ** (shape - 1) * math.exp(-step):
             return low + step
         bits = random_bits(rng)
 

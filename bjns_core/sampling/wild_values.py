@@ -45,8 +45,8 @@ def _wildness(scores: Singles, ends: NDArray[np.intp]) -> Singles:
     """From 0 to 1. Each test is gradual, so that a small change of the data changes few edges."""
     far = _ramp(np.abs(scores), *_FAR_SCORES)
     predicted = _predicted(scores, far > 0)
-    among_values = np.vstack([_remoteness(own) for own in np.split(scores, ends)])
-    among_residuals = np.vstack([_remoteness(own) for own in np.split(scores - predicted, ends)])
+    among_values = np.vstack([_remoteness(group) for group in np.split(scores, ends)])
+    among_residuals = np.vstack([_remoteness(group) for group in np.split(scores - predicted, ends)])
     # Of two features that disagree, the one further from its median is at fault.
     among_residuals[np.abs(predicted) > np.abs(scores)] = 0
     remote = _ramp(np.maximum(among_values, among_residuals), *_REMOTE)

@@ -1,4 +1,4 @@
-"""The kernel against a plain NumPy transcription of each conditional."""
+"""The kernel against the reference sweep: conditional by conditional, and as a whole chain."""
 
 import numpy as np
 import pytest
@@ -7,10 +7,10 @@ from scipy import stats
 from scipy.special import gammaincinv, softmax
 
 from bjns_core.model.settings import Settings
-from bjns_core.sampling import lanes
+from bjns_core.sampling import lanes, reference
 from bjns_core.sampling.conditionals import DRAW, MODE
 from bjns_core.sampling.variates import STRIPS, strip_gamma
-from tests.sampling.reference import bare_chain, pair_conditional, precisions, step
+from tests.sampling.bare_chain import bare_chain, for_reference, step
 
 SURPRISING = 0.001
 
@@ -30,40 +30,69 @@ def test_each_pair_of_a_sweep_is_drawn_from_its_conditional(n_groups, p, m, pair
     covariances, weights = covariances_of(n_groups, p, 60), m * np.linspace(0.5, 1, n_groups)
     contrast = m * (np.eye(n_groups) - 1 / n_groups) if paired else None
     chain, membership = bare_chain(covariances, weights, sweeps=3, contrast=contrast, diagonals=MODE)
-    odds = chain.network.odds[:] = np.linspace(0.1, 0.5, len(membership) - 1) / n_groups
+    chain.network.odds[:] = np.linspace(0.1, 0.5, len(membership) - 1) / n_groups
     step(chain)
     step(chain)
-    omega, slab = precisions(chain, membership), chain.network.slab[0]
+    model, draw = for_reference(chain, membership)
     step(chain)
     rng, ranks, scores = np.random.default_rng(4), [], []
     for i, j in zip(*np.triu_indices(p, 1), strict=True):
-        precision, linear = pair_conditional(omega, covariances, weights, membership, slab, i, j, contrast)
-        chance = softmax(np.r_[0, np.log(odds * np.sqrt(slab / precision)) + linear**2 / (2 * precision)])
+        penalty = reference.draw_penalties(model, draw, i, j, rng)
+        chance, mean, variance = reference.pair_conditional(model, draw, i, j, penalty)
         state, value = chain.network.state[i, j], chain.network.value[i, j]
         ranks.append(chance[:state].sum() + rng.random() * chance[state])
         if state:
-            scores.append((value + linear[state - 1] / precision[state - 1]) * np.sqrt(precision[state - 1]))
-        omega[:, i, j] = omega[:, j, i] = value * membership[state]
+            scores.append((value - mean[state]) / np.sqrt(variance[state]))
+        reference.set_pair(model, draw, i, j, state, value)
     assert len(scores) > 200
     assert stats.kstest(ranks, "uniform").pvalue > SURPRISING
     assert stats.kstest(scores, "norm").pvalue > SURPRISING
     assert np.abs(scores).max() < 5
 
 
-def diagonal_terms(chain, membership, covariances, weights):
-    """m, s_ii and b = m (G_ii − ω_ii s_ii), each groups × features."""
-    omega, variance = precisions(chain, membership), np.diagonal(covariances, axis1=1, axis2=2)
-    b = weights[:, None] * ((omega * covariances).sum(axis=2) - chain.network.diagonal * variance)
-    return np.broadcast_to(weights[:, None], b.shape), variance, b
+@pytest.mark.parametrize("settings", [Settings(), Settings(model="published", shrinkage=(0.5, 0.5))])
+def test_a_whole_chain_agrees_with_the_reference(settings):
+    """With the diagonals and all hyperparameters free, which no closed form covers."""
+    p, sweeps, learns = 6, 20_000, settings.model == "calibrated"
+    switches = {"diagonals": MODE, "learn_odds": learns, "learn_slab": learns}
+    chain, membership = bare_chain(covariances_of(2, p, 12), [10, 16], sweeps=sweeps, settings=settings, **switches)
+    (model, draw), rng = for_reference(chain, membership), np.random.default_rng(6)
+    fast, plain = [], []
+    for _ in range(sweeps):
+        step(chain)
+        reference.sweep(model, draw, rng)
+        fast.append((chain.network.state[:, :p].copy(), chain.network.diagonal.copy(), chain.network.slab[0]))
+        plain.append((draw.state.copy(), draw.omega.diagonal(axis1=1, axis2=2).copy(), draw.slab[0]))
+
+    def means(draws):
+        states, diagonals, slabs = map(np.array, zip(*draws, strict=True))
+        return np.eye(len(membership))[states].mean(axis=0), diagonals.mean(axis=0), slabs.mean()
+
+    (states, diagonals, slab), expected = means(fast), means(plain)
+    assert ((states > 0.1) & (states < 0.9)).sum() > 15  # so that there is something to agree on
+    np.testing.assert_allclose(states, expected[0], atol=0.04)
+    np.testing.assert_allclose(diagonals, expected[1], rtol=0.02)
+    assert slab == pytest.approx(expected[2], rel=0.03)
+
+
+def diagonal_terms(chain, membership):
+    """m, s_ii and b without γ, each groups × features."""
+    model, draw = for_reference(chain, membership)
+    shape = chain.network.diagonal.shape
+    terms = [reference.diagonal_conditional(model, draw, k, i, gamma=0) for k, i in np.ndindex(shape)]
+    return np.transpose(terms).reshape(3, *shape)
 
 
 def test_the_diagonal_mode():
     covariances, weights = covariances_of(2, 70, 30), np.array([15.0, 40.0])
     chain, membership = bare_chain(covariances, weights, sweeps=1, diagonals=MODE)
     step(chain)
-    m, s, b = diagonal_terms(chain, membership, covariances, weights)
+    _, _, b = diagonal_terms(chain, membership)
     assert np.abs(b).max() > 1
-    np.testing.assert_allclose(chain.network.diagonal, (np.sqrt(b**2 + 4 * m**2 * s) - b) / (2 * m * s), rtol=1e-4)
+    model, draw = for_reference(chain, membership)
+    draw.omega[:, range(70), range(70)] = 1
+    reference.update_diagonals(model, draw, np.random.default_rng(0))
+    np.testing.assert_allclose(chain.network.diagonal, draw.omega.diagonal(axis1=1, axis2=2), rtol=1e-4)
 
 
 def test_the_diagonal_draw():
@@ -72,11 +101,11 @@ def test_the_diagonal_draw():
     grid, ranks = np.linspace(1e-3, 12, 4000)[:, None, None], []
     for _ in range(25):
         step(chain)
-        m, s, b = diagonal_terms(chain, membership, covariances, weights)
+        m, s, b = diagonal_terms(chain, membership)
         density = softmax(m * np.log(grid) - m * s * grid**2 / 2 - b * grid, axis=0)
         ranks.append((density * (grid < chain.network.diagonal)).sum(axis=0))
-    for own in np.swapaxes(ranks, 0, 1):
-        assert stats.kstest(own.ravel(), "uniform").pvalue > SURPRISING
+    for group in np.swapaxes(ranks, 0, 1):
+        assert stats.kstest(group.ravel(), "uniform").pvalue > SURPRISING
 
 
 @pytest.mark.parametrize(("shape", "rate"), [(0.01, 1e-6), (0.5, 2.0)])
@@ -89,7 +118,7 @@ def test_the_published_penalty_of_a_diagonal(shape, rate):
     for _ in range(50):
         before = chain.network.diagonal.copy()
         step(chain)
-        m, s, b = diagonal_terms(chain, membership, covariances, weights)
+        m, s, b = diagonal_terms(chain, membership)
         mode = chain.network.diagonal
         gamma = m / mode - m * s * mode - b
         ranks.append(stats.gamma.cdf(gamma * (before + rate), shape + 1))
@@ -97,16 +126,15 @@ def test_the_published_penalty_of_a_diagonal(shape, rate):
 
 
 def test_the_slab_and_the_component_weights():
-    p = 20
-    chain, _ = bare_chain(covariances_of(2, p, 15), [40, 40], sweeps=1000, learn_odds=True, learn_slab=True)
-    slab_ranks, odds_ranks = [], []
+    chain, membership = bare_chain(covariances_of(2, 20, 15), [40, 40], sweeps=1000, learn_odds=True, learn_slab=True)
+    draws = []
     for _ in range(1000):
         step(chain)
-        values, edges = np.triu(chain.network.value[:, :p]), np.bincount(chain.network.state.ravel(), minlength=4)[1:]
-        shape, rate = 2 + edges.sum() / 2, 0.2 + (values**2).sum() / 2
-        slab_ranks.append(stats.gamma.cdf(chain.network.slab[0] * rate, shape))
-        empty = p / 2 + p * (p - 1) / 2 - edges.sum()
-        odds_ranks.append(stats.betaprime.cdf(chain.network.odds, 1 / 3 + edges, empty))
+        draw = reference.draw_of(chain.network, membership)
+        draws.append((draw.slab[0], draw.odds, *reference.hyperparameter_conditionals(draw)))
+    slab, odds, concentration, shape, rate = map(np.array, zip(*draws, strict=True))
+    slab_ranks = stats.gamma.cdf(slab * rate, shape)
+    odds_ranks = stats.betaprime.cdf(odds, concentration[:, 1:], concentration[:, :1])
     for ranks in (slab_ranks, *np.transpose(odds_ranks)):
         assert stats.kstest(ranks, "uniform").pvalue > SURPRISING
 

@@ -5,10 +5,12 @@ import pytest
 from numba import njit
 
 from bjns_core.model.settings import EdgeCountPrior, Settings
+from bjns_core.sampling import reference
 from bjns_core.sampling.arrays import BLOCK, empty_scratch
 from bjns_core.sampling.block_move import move_block
 from bjns_core.sampling.blocks import partners_in, pooled_covariance
-from tests.sampling.reference import bare_chain, exact_posterior, normal_slab, published_slab, step
+from tests.sampling.bare_chain import bare_chain, for_reference, step
+from tests.sampling.enumeration import exact_posterior, normal_slab, published_slab
 
 COVARIANCES = np.array(
     [
@@ -36,15 +38,19 @@ def copies_of_the_problem(copies, sweeps, problem=COVARIANCES, **options):
 
 
 def sampled(chain, places, draws, move=step):
-    frequency, moments, pairs = np.zeros((4, 4, 4)), np.zeros((2, 3)), (places[:, FIRST], places[:, SECOND])
-    states, values = [], []
+    pairs, states, values = (places[:, FIRST], places[:, SECOND]), [], []
     for _ in range(draws):
         move(chain)
         states.append(chain.network.state[pairs])
         values.append(chain.network.value[pairs])
-    np.add.at(frequency, tuple(np.vstack(states).T), 1)
-    moments[:] = np.vstack(values).mean(axis=0), (np.vstack(values) ** 2).mean(axis=0)
-    return frequency / frequency.sum(), moments
+    return summarised(np.vstack(states), np.vstack(values))
+
+
+def summarised(states, values):
+    """From draws × pairs: the frequency of each joint state, and each pair's mean θ and θ²."""
+    frequency = np.zeros((4, 4, 4))
+    np.add.at(frequency, tuple(states.T), 1)
+    return frequency / frequency.sum(), np.array([values.mean(axis=0), (values**2).mean(axis=0)])
 
 
 def exact(membership, log_prior, slabs):
@@ -123,6 +129,28 @@ def test_the_published_sweep():
     settings = Settings(model="published", shrinkage=shrinkage)
     chain, membership, places = copies_of_the_problem(23, 5_000, settings=settings)
     assert_same(sampled(chain, places, 5_000), exact(membership, lambda _: 0, published_slab(*shrinkage)))
+
+
+@pytest.mark.parametrize("model_name", ["calibrated", "published"])
+def test_the_reference_sweep(model_name):
+    shrinkage = (0.01, 0.2)
+    chain, membership, _ = copies_of_the_problem(1, 1, settings=Settings(model=model_name, shrinkage=shrinkage))
+    chain.network.odds[:] = ODDS
+    (model, draw), rng = for_reference(chain, membership), np.random.default_rng(3)
+    states, values = reference_draws(model, draw, rng, 200_000)
+    prior = (lambda _: 0, published_slab(*shrinkage)) if model.published else (by_odds(ODDS), normal_slab(SLAB))
+    assert_same(summarised(states, values), exact(membership, *prior))
+
+
+@njit
+def reference_draws(model, draw, rng, sweeps):
+    states, values = np.zeros((sweeps, 3), np.intp), np.zeros((sweeps, 3))
+    for sweep in range(sweeps):
+        reference.update_pairs(model, draw, rng)
+        for pair in range(3):
+            states[sweep, pair] = draw.state[FIRST[pair], SECOND[pair]]
+            values[sweep, pair] = draw.theta[FIRST[pair], SECOND[pair]]
+    return states, values
 
 
 def test_sweeps_and_block_moves_together():
