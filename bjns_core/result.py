@@ -41,7 +41,17 @@ class Pair:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(StoredResult):
-    """The posterior of one fit, with a rule that selects edges from it. It never changes; `select` makes a new one."""
+    """The posterior of one fit, with a rule that selects edges from it. `fit` and `load` make one.
+
+    It never changes: `select` and `with_differences` give a new one. Start with `edges`. Its matrices are
+    features × features and symmetric, in the order of `features`, with 0 or False on the diagonal.
+
+    Examples
+    --------
+    >>> shared = result.edges.query("component == 'Shared by all'")
+    >>> result.groups.names
+    ('IBD, female', 'IBD, male', 'non-IBD, female', 'non-IBD, male')
+    """
 
     def __repr__(self) -> str:
         return (
@@ -51,32 +61,100 @@ class Result(StoredResult):
 
     @property
     def features(self) -> pd.Index:
+        """The fitted features.
+
+        Returns
+        -------
+        pandas.Index
+            Their names, in input order. Those that preparation set aside are not among them.
+
+        Examples
+        --------
+        >>> "guanine" in result.features
+        True
+        """
         return self.groups.features.index
 
     @property
     def components(self) -> list[tuple[str, ...]]:
-        """The fitted components, each as the names of its groups."""
+        """The fitted components.
+
+        Returns
+        -------
+        list of tuple of str
+            Each component as the names of its groups.
+
+        Examples
+        --------
+        >>> ("IBD, female", "IBD, male") in result.components
+        True
+        """
         return [self.design.names(component) for component in self.design.components]
 
     def select(self, rule: str, level: float | None = None) -> "Result":
-        """The same fit under another rule: "least-error", "majority", "fdr" or "threshold"."""
+        """Select edges from the same fit by another rule, with no new run.
+
+        Parameters
+        ----------
+        rule
+            "least-error" (that of a new fit): each pair's state with the fewest expected wrongly called groups.
+            "majority": each pair's most frequent state, as in the paper.
+            "fdr": the most edges whose expected share of false ones is at most `level`.
+            "threshold": the edges whose probability of presence is at least `level`.
+        level
+            From 0 to 1. By default 0.05 for "fdr" and 0.5 for "threshold". The other rules take none.
+
+        Returns
+        -------
+        Result
+            A new result that shares this one's posterior.
+
+        Examples
+        --------
+        >>> strict = result.select("threshold", 0.99)
+        >>> bool(strict.edges["presence"].min() > 0.98)
+        True
+        """
         return replace(self, selection=Selection(rule, level))
 
     @property
     def expected_false_edges(self) -> float:
-        """Σ (1 − presence): an edge counts as false by the share of its groups in which it is absent."""
+        """How many of the selected edges are expected to be absent.
+
+        Returns
+        -------
+        float
+            Σ (1 − presence): an edge counts as false by the share of its groups in which it is absent.
+
+        Examples
+        --------
+        >>> strict = result.select("fdr", 0.05)
+        >>> strict.expected_false_edges / len(strict.edges) <= 0.05
+        True
+        """
         return float((1 - self.calls.presence).sum())
 
     @property
     def edges(self) -> pd.DataFrame:
         """One row per selected edge, by component and then by falling probability.
 
-        `probability` is that of exactly this component, with Monte Carlo error `mc_error`. `presence` is the
-        probability that the edge is there at all, and `partial_correlation` its strength, both averaged over the
-        component's groups. Then, per group g: `probability[g]`, `partial_correlation[g]`, `lower[g]`, `upper[g]`.
+        Returns
+        -------
+        pandas.DataFrame
+            A copy. `feature_a` and `feature_b` are its ends, and `component`, `symbol` and `n_groups` say which groups
+            have it. `probability` is that of exactly this component, with Monte Carlo error `mc_error`. `presence` is
+            the probability that the edge is there at all, and `partial_correlation` its strength, both averaged over
+            the component's groups. Then, per group g: `probability[g]`, `partial_correlation[g]`, `lower[g]` and
+            `upper[g]`.
 
-        After `with_differences` each edge also has its `verdict` ("differs", "alike" or "undecided"), its `pattern`
-        in words, whether its component is `confirmed`, its `q_value`, and the one or two subjects that it `rests_on`.
+            After `with_differences` each edge also has its `verdict` ("differs", "alike" or "undecided"), its `pattern`
+            in words, whether its component is `confirmed`, its `q_value`, and the one or two subjects it `rests_on`.
+
+        Examples
+        --------
+        >>> edges = result.edges.set_index(["feature_a", "feature_b"])
+        >>> edges.loc[("guanine", "malate"), "component"]
+        'IBD only'
         """
         return self._edges.copy()
 
@@ -140,28 +218,114 @@ class Result(StoredResult):
         return pd.DataFrame(columns).iloc[order].reset_index(drop=True)
 
     def adjacency(self, group: str) -> pd.DataFrame:
-        """Features × features: whether the pair is a selected edge of the group."""
+        """A group's selected edges, as a matrix.
+
+        Parameters
+        ----------
+        group
+            A group's name.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Features × features: whether the pair is a selected edge of the group.
+
+        Examples
+        --------
+        >>> bool(result.adjacency("IBD, female").loc["guanine", "malate"])
+        True
+        """
         return self._matrix(self._selected_pairs, self._by_group["inside"][:, self.groups.index(group)])
 
     def edge_probability(self, group: str) -> pd.DataFrame:
-        """Features × features: the probability that the pair is an edge of the group."""
+        """How likely each pair is to be an edge of a group, selected or not.
+
+        Parameters
+        ----------
+        group
+            A group's name.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Features × features: the probabilities, summed over the components that hold the group.
+
+        Examples
+        --------
+        >>> float(result.edge_probability("IBD, female").loc["guanine", "malate"]) > 0.9
+        True
+        """
         k = self.groups.index(group)
         probability = self.posterior.presence[:, k].copy()
         probability[self.calls.rows] = self._by_group["probability"][:, k]
         return self._matrix(self.posterior.pairs, probability)
 
     def component_probability(self, component: str | Iterable[str]) -> pd.DataFrame:
-        """Features × features: the probability of a component, given by its label or its groups."""
+        """How likely each pair is to be an edge of exactly these groups.
+
+        Parameters
+        ----------
+        component
+            One of the fitted components: its label in `edges`, or the names of its groups.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Features × features: the probabilities.
+
+        Examples
+        --------
+        >>> by_label = result.component_probability("IBD only")
+        >>> by_label.equals(result.component_probability(["IBD, female", "IBD, male"]))
+        True
+        """
         column = self.posterior.probability[:, [self.design.index(component) + 1]]
         return self._matrix(self.posterior.pairs, column.toarray().ravel())
 
     def partial_correlation(self, group: str) -> pd.DataFrame:
-        """Features × features: the partial correlation of the group's selected edges, and 0 elsewhere."""
+        """The strengths of a group's selected edges.
+
+        Parameters
+        ----------
+        group
+            A group's name.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Features × features: the partial correlation of each selected edge, and 0 elsewhere.
+
+        Examples
+        --------
+        >>> float(result.partial_correlation("IBD, female").loc["guanine", "malate"]) > 0.2
+        True
+        """
         strength = self._by_group["partial_correlation"][:, self.groups.index(group)]
         return self._matrix(self._selected_pairs, np.nan_to_num(strength))
 
     def pair(self, feature_a: str, feature_b: str) -> Pair:
-        """The probabilities and partial correlations of any pair."""
+        """The probabilities and partial correlations of any pair, selected or not.
+
+        Parameters
+        ----------
+        feature_a, feature_b
+            The names of two fitted features, in either order.
+
+        Returns
+        -------
+        Pair
+            `components` is a Series of the probability of "No edge" and of each component. `groups` is a table with a
+            row per group: the edge's probability and, given that it is there, its partial correlation with a 95%
+            credible interval.
+
+        Examples
+        --------
+        >>> pair = result.pair("guanine", "malate")
+        >>> pair.components.idxmax()
+        'IBD only'
+        >>> list(pair.groups.columns)
+        ['probability', 'partial_correlation', 'lower', 'upper']
+        """
         first, second = sorted(self.groups.pair(feature_a, feature_b))
         number = np.array([first * len(self.features) + second], np.int32)
         chances = self.posterior.probability[np.flatnonzero(self.posterior.pairs == number[0])].sum(axis=0)
@@ -182,7 +346,25 @@ class Result(StoredResult):
         return in_group.assign(presence=in_group[f"probability[{group}]"], **estimates)
 
     def to_networkx(self, group: str | None = None) -> "nx.Graph":
-        """All selected edges, or one group's, with annotations on the nodes and plain scalars throughout."""
+        """The selected edges as a graph.
+
+        Parameters
+        ----------
+        group
+            A group's name for its edges alone, or None for those of all groups.
+
+        Returns
+        -------
+        networkx.Graph
+            Every fitted feature is a node with its annotations. An edge has the columns of `edges`, apart from those
+            per group. All attributes are plain scalars, so any graph format can hold them.
+
+        Examples
+        --------
+        >>> graph = result.to_networkx("IBD, female")
+        >>> graph.edges["guanine", "malate"]["component"]
+        'IBD only'
+        """
         import networkx as nx
 
         edges = self._edges if group is None else self.group_edges(group)
@@ -196,7 +378,23 @@ class Result(StoredResult):
         return graph
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the whole analysis to one `.bjns` file, which `load` opens."""
+        """Write the whole analysis, data included, to one file that `load` opens.
+
+        Parameters
+        ----------
+        path
+            Where to, by custom ending in `.bjns`. Missing folders are made. A file that is there is replaced only once
+            the new one is whole.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written, or would unpack to over 1 GB.
+
+        Examples
+        --------
+        >>> result.save("analysis.bjns")
+        """
         storage.save(self, path)
 
     @property
@@ -217,7 +415,29 @@ class Result(StoredResult):
 
 
 def load(path: str | PathLike[str] | BinaryIO) -> Result:
-    """Open a saved analysis. A damaged file, a foreign one or one from a newer version raises `InputError`."""
+    """Open a saved analysis, of this format or any earlier one. Opening runs no code from the file.
+
+    Parameters
+    ----------
+    path
+        A `.bjns` file, by its path or open for reading bytes.
+
+    Returns
+    -------
+    Result
+        The analysis as it was saved. `run_longer` continues its chains.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, is no saved analysis, or comes from a newer version.
+
+    Examples
+    --------
+    >>> result.save("analysis.bjns")
+    >>> bjns.load("analysis.bjns").edges.equals(result.edges)
+    True
+    """
     return storage.read(path, Result)
 
 

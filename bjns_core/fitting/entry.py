@@ -57,15 +57,30 @@ def fit(
         With a single table, the ids alone.
     executor
         Where the fits of "screen" run; threads by default.
+    model, chains, burn_in, draws, threads, seed, diagonals, edge_prior, shrinkage
+        As in `Settings`.
 
-    The other options are those of `Settings`.
+    Returns
+    -------
+    Result
+        The posterior, with edges selected by least expected error.
+
+    Raises
+    ------
+    InputError
+        If the data or an option cannot be used. The message names the cause and the way out.
 
     Examples
     --------
-    ::
+    >>> quick = bjns.fit(prepared, "auto", chains=1, burn_in=50, draws=50)
+    >>> len(quick.components)
+    9
 
-        result = fit({"healthy": healthy, "ill": ill}, seed=1)
-        result.edges.query("component == 'ill only'")
+    Tables that are ready to fit need no preparation:
+
+    >>> values = prepared.values.iloc[:, :10]
+    >>> bjns.fit({"first": values[:200], "rest": values[200:]}, chains=1).components
+    [('first', 'rest'), ('first',), ('rest',)]
     """
     settings = Settings(
         model=model,
@@ -91,10 +106,29 @@ def start(
     screening: Screening | None = None,
     executor: Executor | None = None,
 ) -> Run:
-    """Check the input as `fit` does, and begin in the background.
+    """Check the input as `fit` does, and begin the fit in the background.
 
-    `truth` (feature_a, feature_b, groups) makes κ an accuracy. `screening` holds the steps of "screen" that are
-    settled, from `result.screening.overrule`.
+    Parameters
+    ----------
+    data, components, subjects, executor
+        As in `fit`.
+    settings
+        How to sample. None means `Settings()`.
+    truth
+        A simulated study's true edges: feature_a, feature_b and groups (a tuple of names). It makes κ an accuracy.
+    screening
+        The steps of "screen" that are settled, from `result.screening.overrule`. Only the later steps are run.
+
+    Returns
+    -------
+    Run
+        The handle that reports progress, stops the fit and gives its result.
+
+    Examples
+    --------
+    >>> run = bjns.start(prepared, "auto", settings=bjns.Settings(chains=1, burn_in=20, draws=20))
+    >>> run.wait().settings.draws
+    20
     """
     groups, preparation = _groups(data, subjects)
     chosen = (settings or Settings()).resolved(len(groups.features))
@@ -115,7 +149,26 @@ def start(
 
 
 def run_longer(result: Result, draws: int | None = None) -> Run:
-    """Continue a result's chains by `draws` each; by default, as many as they have."""
+    """Continue a result's chains in the background. They give the draws that one longer run would have.
+
+    Parameters
+    ----------
+    result
+        A fitted or loaded result, which stays as it is.
+    draws
+        How many to add to each chain. None doubles them.
+
+    Returns
+    -------
+    Run
+        Its `wait` gives a new result with the old draws and the new.
+
+    Examples
+    --------
+    >>> longer = bjns.run_longer(result, 10).wait()
+    >>> longer.settings.draws - result.settings.draws
+    10
+    """
     more = replace(result.settings, draws=result.settings.draws if draws is None else draws)
 
     def work(control: Control) -> Result:

@@ -67,7 +67,17 @@ class Control:
 
 
 class Run:
-    """A fit on a background thread, as `start` returns it. Any thread may call any method."""
+    """A fit on a background thread, as `start` and `run_longer` return it. Any thread may call any method.
+
+    Examples
+    --------
+    >>> import time
+    >>> run = bjns.run_longer(result, 10)
+    >>> while not run.done:
+    ...     status = f"{run.progress().fraction:.0%} done"
+    ...     time.sleep(0.1)
+    >>> longer = run.wait()
+    """
 
     def __init__(self, work: Callable[[Control], Result]) -> None:
         self._control: Control | None = Control()
@@ -76,9 +86,37 @@ class Run:
 
     @property
     def done(self) -> bool:
+        """Whether the run has ended.
+
+        Returns
+        -------
+        bool
+            True once `wait` would not block: the run has finished, failed or been cancelled.
+
+        Examples
+        --------
+        >>> run = bjns.run_longer(result, 10)
+        >>> longer = run.wait()
+        >>> run.done
+        True
+        """
         return self._outcome.done()
 
     def progress(self) -> Progress:
+        """How far the run has come. It never blocks.
+
+        Returns
+        -------
+        Progress
+            `stage` in words, `fraction` from 0 to 1, and `seconds_left`, which is None until it can be estimated.
+
+        Examples
+        --------
+        >>> run = bjns.run_longer(result, 10)
+        >>> longer = run.wait()
+        >>> run.progress().stage, run.progress().fraction
+        ('Done', 1.0)
+        """
         control = self._control
         if control is None:
             if self._outcome.exception() is not None:
@@ -99,7 +137,20 @@ class Run:
         return Progress(stage, fraction, seconds_left, design, trace)
 
     def stop(self) -> None:
-        """End the run and keep its draws. During burn-in there are none, so it ends as if cancelled."""
+        """End the run and keep its draws, which `wait` then gives. It returns at once.
+
+        Before the first kept draw there is nothing to keep, so the run ends as if cancelled.
+
+        Examples
+        --------
+        >>> import time
+        >>> run = bjns.run_longer(result, 10_000)
+        >>> while run.progress().stage != "Drawing":
+        ...     time.sleep(0.1)
+        >>> run.stop()
+        >>> run.wait().settings.draws < 10_000
+        True
+        """
         control = self._control
         if control is None or control.sampling is None or control.sampling[0].burning_in:
             self._abandon("The run was stopped during burn-in, before it had any draws to keep.")
@@ -110,11 +161,43 @@ class Run:
         timer.start()
 
     def cancel(self) -> None:
-        """End the run and discard its draws."""
+        """End the run and discard its draws. It returns at once, and does nothing to a run that has ended.
+
+        Examples
+        --------
+        >>> run = bjns.run_longer(result, 10_000)
+        >>> run.cancel()
+        >>> run.wait()
+        Traceback (most recent call last):
+        bjns_core.errors.Cancelled: The run was cancelled.
+        """
         self._abandon("The run was cancelled.")
 
     def wait(self, timeout: float | None = None) -> Result:
-        """The result. Raises `Cancelled` if there is none, and `TimeoutError` if the run outlasts `timeout`."""
+        """Wait for the run to end.
+
+        Parameters
+        ----------
+        timeout
+            The most seconds to wait. With None there is no limit, and Ctrl-C cancels the run.
+
+        Returns
+        -------
+        Result
+            The same one at every call.
+
+        Raises
+        ------
+        Cancelled
+            If the run was cancelled, or stopped before it kept any draw.
+        TimeoutError
+            If it outlasts `timeout`. It goes on, and can be waited for again.
+
+        Examples
+        --------
+        >>> run = bjns.run_longer(result, 10)
+        >>> longer = run.wait(timeout=600)
+        """
         if timeout is not None:
             return self._outcome.result(timeout)
         try:

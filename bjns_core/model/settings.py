@@ -14,7 +14,21 @@ _CALIBRATING_SHARE = 0.8  # of burn-in
 
 @dataclass(frozen=True)
 class EdgeCountPrior:
-    """The paper's S² prior: an edge has probability `q1` in a network of up to `tau` edges, else `q2`."""
+    """The paper's S² prior on the number of edges, its equation (3.3).
+
+    Parameters
+    ----------
+    q1, q2
+        The prior probability of an edge in a network of up to `tau` edges, and in a larger one: between 0 and 1.
+    tau
+        The number of edges, over all components, at which the one gives way to the other.
+
+    Examples
+    --------
+    >>> sparse = bjns.EdgeCountPrior(q1=0.01, q2=0.0001, tau=200)
+    >>> bjns.Settings(model="published", edge_prior=sparse).edge_prior.tau
+    200
+    """
 
     q1: float
     q2: float
@@ -28,9 +42,9 @@ class EdgeCountPrior:
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """How to sample. None means the default, which `resolved` fills in.
+    """How to sample. None means the default; a result's `settings` has the lengths that were used.
 
-    Attributes
+    Parameters
     ----------
     model
         "calibrated", or "published" for the paper's Algorithm 1.
@@ -39,12 +53,20 @@ class Settings:
         the number of features.
     threads
         At most this many chains run at once; by default one a core. It never changes the result.
+    seed
+        A whole number from 0. One seed gives one result.
     diagonals
         Set each diagonal to its conditional "mode", or "draw" it exactly.
     edge_prior
         The S² prior. In the calibrated model it replaces the learned component weights.
     shrinkage
         The published model's r₀ and s: the shape and rate of the prior of λ and γ.
+
+    Examples
+    --------
+    >>> settings = bjns.Settings(chains=1, burn_in=20, draws=20, seed=7)
+    >>> bjns.start(prepared, "auto", settings=settings).wait().settings == settings
+    True
     """
 
     model: str = "calibrated"
