@@ -12,6 +12,7 @@ from bjns_app.page import open_result_page
 from bjns_app.state.choices import keep
 from bjns_app.state.failures import messages
 from bjns_app.widgets.selection_control import selection_control
+from bjns_core.analysis.contrasts import NOTHING_TO_COMPARE
 
 workspace, result = open_result_page("Differences")
 views = {
@@ -21,7 +22,10 @@ views = {
     "Shuffle check": shuffle_view,
     "Modules": module_view,
 }
-tabs = st.tabs(list(views), key=keep(TAB, "Tests"), on_change="rerun")
+if result.groups.ungrouped:
+    st.info(NOTHING_TO_COMPARE, icon=":material/info:")
+    views = {"Modules": module_view, ABUNDANCE_TAB: abundance_view}
+tabs = st.tabs(list(views), key=keep(TAB, next(iter(views)), options=views), on_change="rerun")
 for tab, view in zip(tabs, views.values(), strict=True):
     if tab.open:
         with tab, messages():

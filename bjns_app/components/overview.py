@@ -40,7 +40,7 @@ def overview(workspace: Workspace, result: Result, class_column: str | None) -> 
         )
         show(chart, key="component-chart", width=830, on_click=open_edges)
         st.markdown(_bullets(model))
-        if not all_shared(result):  # with no specific edge there is nothing to hold against chance
+        if not result.groups.ungrouped and not all_shared(result):  # only specific edges can be held against chance
             shuffle_button(workspace, result)
     if lines := change_headlines(result):
         with leading, st.container(border=True, horizontal=True, vertical_alignment="center"):

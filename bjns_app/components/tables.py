@@ -13,7 +13,15 @@ from bjns_core.model.verdicts import VERDICTS
 from bjns_core.result import Result
 from bjns_core.support.text import counted, markdown
 from bjns_core.tables.components import edge_count_table
-from bjns_core.tables.edges import HEADINGS, edge_table, filter_edges, most_telling_first, not_measured
+from bjns_core.tables.edges import (
+    HEADINGS,
+    edge_table,
+    filter_edges,
+    most_telling_first,
+    not_measured,
+    reader_columns,
+    set_aside,
+)
 
 TAB, EDGES_TAB = "components.tab", "Edges"
 _FILTERS = "components.edges."
@@ -44,29 +52,29 @@ def open_edges(component: str) -> None:
 
 def edge_browser(workspace: Workspace, result: Result, class_column: str | None) -> None:
     edges = workspace.derived(result, "components.edges", lambda: edge_table(result, class_column), key=class_column)
-    labels = result.design.labels
+    labels, grouped = result.design.labels, not result.groups.ungrouped
     boxes = st.columns([3, 4, 2, 2, 2])
     search = boxes[0].text_input("Search", key=keep(f"{_FILTERS}search", ""), placeholder="A feature or a class")
-    components = boxes[1].multiselect(
-        "Components", labels, key=keep(f"{_FILTERS}components", [], options=labels), placeholder="All, or click a bar"
-    )
+    components, verdict = [], "Any"
+    if grouped:
+        key = keep(f"{_FILTERS}components", [], options=labels)
+        components = boxes[1].multiselect("Components", labels, key=key, placeholder="All, or click a bar")
+        key = keep(f"{_FILTERS}verdict", "Any")
+        verdict = boxes[4].selectbox("Verdict", ["Any", *VERDICTS], key=key, disabled=not result.evidence)
     sign = boxes[2].selectbox("Sign", list(_SIGNS), key=keep(f"{_FILTERS}sign", "Any"))
     least = boxes[3].number_input("Strength at least", 0.0, 1.0, step=0.05, key=keep(f"{_FILTERS}least", 0.0))
-    verdict = boxes[4].selectbox(
-        "Verdict", ["Any", *VERDICTS], key=keep(f"{_FILTERS}verdict", "Any"), disabled=not result.evidence
-    )
     verdicts = [verdict] if result.evidence and verdict != "Any" else []
     shown = filter_edges(edges, search=search, components=components, verdicts=verdicts, sign=_SIGNS[sign], least=least)
     shown = most_telling_first(result, shown)
     if search.strip():
-        _say_not_measured(not_measured(result, search))
+        _say_not_measured(set_aside(result, search))
     if len(shown):
         with st.container(horizontal=True, vertical_alignment="center"):
-            first = "those that differ" if result.evidence else "specific ones"
+            first = "those that differ" if result.evidence else "specific ones" if grouped else "the surest"
             st.caption(f"Showing {len(shown):,} of {counted(len(edges), 'edge')}, {first} first.")
-            by_group = st.toggle("Values per group", key=keep("components.by_group", False))
+            by_group = st.toggle("Values per group" if grouped else "Intervals", key=keep("components.by_group", False))
             download_table(shown, "edges", label="Download these edges")
-        columns = [name for name in HEADINGS if name in shown]
+        columns = reader_columns(result, shown)
         columns += [str(name) for name in shown if by_group and "[" in str(name)]
         st.dataframe(shown[columns], hide_index=True, column_config=_edge_columns(columns), placeholder="")
     elif components and not edges["component"].isin(components).any():
@@ -110,14 +118,15 @@ def _say_not_measured(aside: pd.DataFrame) -> None:
     if len(aside):
         named = [f"- {markdown(name)}: {markdown(reason)}" for name, reason in aside[:_MOST_NAMED].to_numpy()]
         named += [f"- and {len(aside) - _MOST_NAMED:,} more"] if len(aside) > _MOST_NAMED else []
-        st.warning("\n".join(["**Not measured**, so nothing is known about their edges:", *named]))
+        st.warning("\n".join(["**Not in the network**, so nothing is known about their edges:", *named]))
 
 
 def _edge_columns(columns: list) -> dict[Any, Any]:
     number = st.column_config.NumberColumn
+    twins = st.column_config.CheckboxColumn("Technical", help="Its two features are measurements of one compound.")
     return {
         name: st.column_config.TextColumn(HEADINGS[name])
         if name in HEADINGS and name not in _MEANINGS
         else number(HEADINGS.get(name), help=_MEANINGS.get(name), format="%.2g" if name == "q_value" else "%.2f")
         for name in columns
-    }
+    } | {"technical": twins}

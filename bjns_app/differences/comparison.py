@@ -28,7 +28,7 @@ from bjns_core.tables.headline import headline
 from bjns_core.tables.modules import with_titles
 
 _SHOWN = [
-    "feature_a", "feature_b", "verdict", "pattern", "q_value", "difference",
+    "feature_a", "feature_b", "technical", "verdict", "pattern", "q_value", "difference",
     "level_a", "correlation_a", "level_b", "correlation_b", "p_value", "score",
 ]  # fmt: skip
 _FEWEST_PERMUTATIONS = 99

@@ -25,6 +25,6 @@ def strength_view(workspace: Workspace, result: Result) -> None:
         )
         download_table(table, "refit")
     headings = {f"partial_correlation[{group}]": group for group in result.groups.names}
-    shown = table.filter(items=["feature_a", "feature_b", "verdict", "component", "range", *headings])
+    shown = table.filter(items=["feature_a", "feature_b", "technical", "verdict", "component", "range", *headings])
     show_table(shown, key="refit-table", headings=headings, pick=pair_picker(_PAIR))
     show_evidence(result, chosen_pair(_PAIR, result, table))

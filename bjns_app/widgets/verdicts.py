@@ -33,7 +33,7 @@ def start_tests(
 def offer_verdicts(workspace: Workspace, result: Result) -> None:
     """The progress of the tests; or a button, where they were cancelled or the analysis was saved without them."""
     job = show_job(workspace, VERDICTS_JOB)
-    if not result.evidence and not (job and job.active):
+    if not result.evidence and not result.groups.ungrouped and not (job and job.active):
         st.button("Test for differences", type="primary", key="verdicts.start", on_click=start_tests, args=(workspace,))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from bjns_core.analysis.contrasts import between_all_groups
+from bjns_core.analysis.contrasts import NOTHING_TO_COMPARE, between_all_groups
 from bjns_core.analysis.units import Units
 from bjns_core.errors import InputError
 from bjns_core.fitting import start
@@ -75,6 +75,8 @@ def shuffle_check(
 ) -> ShuffleCheck:
     """The outcome that `with_shuffle_check` keeps, with its progress reported."""
     require_result(result)
+    if result.groups.ungrouped:
+        raise InputError(NOTHING_TO_COMPARE)
     shuffles, seed = check_shuffles(shuffles), whole_number("seed", seed, least=0)
     settings = replace(result.settings, threads=threads)
     refit = partial(_fit_shuffled, groups=result.groups, design=result.design, settings=settings, seed=seed)

@@ -7,6 +7,8 @@ from bjns_core.preparation.twins import find_twins
 from bjns_core.result import Result
 from bjns_core.support.arrays import Mask
 
+TECHNICAL = "Technical: one compound twice"
+
 
 @once_per_result
 def compounds(result: Result) -> "pd.Series[str]":

@@ -2,6 +2,8 @@
 
 from bjns_core.analysis.abundance.sentences import describe_abundance_method
 from bjns_core.analysis.differences.sentences import describe_method
+from bjns_core.analysis.modules import SMALLEST_MODULE, modules
+from bjns_core.analysis.technical import technical
 from bjns_core.model.settings import PILOT_STEPS, ROUND, steps_within
 from bjns_core.preparation import Prepared
 from bjns_core.result import Result
@@ -24,7 +26,15 @@ def methods_text(result: Result) -> str:
 
 
 def methods_paragraph(result: Result) -> str:
-    sentences = [_data(result), _design(result), _model(result), _sampling(result), _selection(result)]
+    sentences = [
+        _data(result),
+        _design(result),
+        _model(result),
+        _sampling(result),
+        _selection(result),
+        _twins(result),
+        _modules(result),
+    ]
     return " ".join(filter(None, [*sentences, describe_method(result), describe_abundance_method(result)]))
 
 
@@ -73,12 +83,11 @@ def _data(result: Result) -> str:
     groups = result.groups
     sizes = "; ".join(f"{name}: n = {size:,}" for name, size in zip(groups.names, groups.sizes, strict=True))
     subjects = "" if groups.subjects is None else f" from {counted(len(set().union(*groups.subjects)), 'subject')}"
-    data = (
-        f"We analysed {len(result.features):,} features in {sum(groups.sizes):,} samples{subjects}, "
-        f"in {len(groups.names)} groups ({sizes})."
-    )
+    split = "" if groups.ungrouped else f", in {len(groups.names)} groups ({sizes})"
+    data = f"We analysed {len(result.features):,} features in {sum(groups.sizes):,} samples{subjects}{split}."
     steps = [] if result.preparation is None else _preparation(result.preparation)
-    return " ".join([data, *steps, "Each feature was centred and scaled within each group."])
+    within = "" if groups.ungrouped else " within each group"
+    return " ".join([data, *steps, f"Each feature was centred and scaled{within}."])
 
 
 def _preparation(prepared: Prepared) -> list[str]:
@@ -89,6 +98,12 @@ def _preparation(prepared: Prepared) -> list[str]:
 
 
 def _design(result: Result) -> str:
+    method = (
+        "Bayesian Joint Network Selection, the method of Jalali, Khare and Michailidis (2019), arXiv:1902.03651, "
+        f"as implemented in BJNS {__version__}"
+    )
+    if result.groups.ungrouped:
+        return f"One partial-correlation network was estimated by {method}, with all samples as a single group."
     labels = result.design.labels
     listed = f" ({'; '.join(labels)})" if len(labels) <= _MOST_LISTED else ""
     screened = ""
@@ -96,8 +111,7 @@ def _design(result: Result) -> str:
         by_hand = ", with a cut set by hand" if any(step.overruled for step in result.screening.steps) else ""
         screened = f" The components were chosen by stepwise screening, starting from all two-group fits{by_hand}."
     return (
-        "Partial-correlation networks were estimated jointly by Bayesian Joint Network Selection, the method of "
-        f"Jalali, Khare and Michailidis (2019), arXiv:1902.03651, as implemented in BJNS {__version__}. "
+        f"Partial-correlation networks were estimated jointly by {method}. "
         "Each group's precision matrix is a sum of components "
         "that belong to subsets of the groups, and each pair of features is an edge of at most one component. "
         f"We allowed {counted(len(labels), 'component')}{listed}.{screened}"
@@ -133,3 +147,19 @@ def _selection(result: Result) -> str:
     if result.settings.model == "published" or not len(result.calls.rows):
         return f"{text}."
     return f"{text}; the expected number of false ones is {result.expected_false_edges:,.1f}."
+
+
+def _twins(result: Result) -> str:
+    if not (count := int(technical(result, result.edges).sum())):
+        return ""
+    return (
+        "Features were taken for one compound if their names agreed apart from the method and adduct, and their "
+        f"values were correlated; {counted(count, 'edge')} between such features {'was' if count == 1 else 'were'} "
+        "marked as technical."
+    )
+
+
+def _modules(result: Result) -> str:
+    if modules(result).isna().all():
+        return ""
+    return f"Modules were the Louvain communities of {SMALLEST_MODULE} or more features, weighted by edge strength."

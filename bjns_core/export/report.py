@@ -10,8 +10,10 @@ from plotly.offline import get_plotlyjs
 
 from bjns_core.analysis.abundance import Changes, obstacles, phenotype_changes
 from bjns_core.analysis.abundance.sentences import DIRECT_MEANS, change_headline, describe_scale, significant
+from bjns_core.analysis.contrasts import NOTHING_TO_COMPARE
 from bjns_core.analysis.convergence import convergence
 from bjns_core.analysis.differences.sentences import describe_test
+from bjns_core.analysis.technical import technical
 from bjns_core.export.methods import CITATION, departures, methods_paragraph
 from bjns_core.export.templates import render
 from bjns_core.figures.chart import Chart
@@ -24,7 +26,7 @@ from bjns_core.result import Result
 from bjns_core.support.text import printable
 from bjns_core.tables.abundance import detection_table, module_change_table, shown_changes
 from bjns_core.tables.diagnostics import diagnostic_notes
-from bjns_core.tables.edges import HEADINGS, most_telling_first
+from bjns_core.tables.edges import HEADINGS, most_telling_first, reader_columns
 from bjns_core.tables.headline import (
     PUBLISHED_WARNING,
     about_changes,
@@ -58,7 +60,7 @@ _FINDING_TABLES = {
     "differences": "Tests of single pairs",
     "differences-by-feature": "Tests of each feature's edges",
     "differences-by-module": "Tests of each module's edges",
-    "refit": "Each edge's strength in every group",
+    "refit": "Each edge's strength, refitted",
 }
 _MODULE_TABLES = {"modules": "Modules", "module-enrichment": "What the modules are rich in"}
 _DIAGNOSTIC_TABLES = {
@@ -109,7 +111,8 @@ def report_html(
             "direct_means": DIRECT_MEANS,
             "changes": [_changes(result, found) for found in shown_changes(result)],
             "phenotypes": [] if result.groups.ungrouped else [_changes(result, f) for f in phenotype_changes(result)],
-            "obstacles": obstacles(result),
+            "obstacles": () if result.groups.ungrouped and phenotype_changes(result) else obstacles(result),
+            "nothing_to_compare": NOTHING_TO_COMPARE if result.groups.ungrouped else "",
             "headline": headline(result),
             "findings": findings(result),
             "notes": diagnostic_notes(tables["convergence"], tables["interchangeable"]),
@@ -167,12 +170,21 @@ def _groups(result: Result) -> pd.DataFrame:
         table["Subjects"] = [len(set(ids)) for ids in groups.subjects]
     if result.settings.model == "calibrated":
         table["Dispersion φ"] = result.posterior.calibration.dispersion
-    return table.assign(Network=result.design.equations())
+    return table if groups.ungrouped else table.assign(Network=result.design.equations())
 
 
 def _edges(result: Result, edges: pd.DataFrame) -> dict[str, pd.DataFrame]:
     edges = most_telling_first(result, edges)
-    shown = edges.filter(items=list(HEADINGS))
+    twins = technical(result, edges)
+    columns = [name for name in reader_columns(result, edges) if name != "technical"]
+    technical_edges = {"Technical edges: two measurements of one compound": edges.loc[twins, columns]}
+    return _by_kind(result, edges[~twins], columns) | technical_edges
+
+
+def _by_kind(result: Result, edges: pd.DataFrame, columns: list[str]) -> dict[str, pd.DataFrame]:
+    shown = edges[columns]
+    if result.groups.ungrouped:
+        return {"Edges": shown.sort_values("partial_correlation", key=abs, ascending=False, kind="stable")}
     if result.evidence:
         titles = {DIFFERS: "Edges that differ", ALIKE: "Edges that are alike", UNDECIDED: "Undecided edges"}
         return {title: shown[edges["verdict"] == verdict] for verdict, title in titles.items()}

@@ -6,14 +6,17 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from bjns_core.analysis.modules import modules
 from bjns_core.analysis.shuffle import shuffled_counts
-from bjns_core.figures.chart import Axis, Bars, Chart, LegendEntry, Mark, Panel, Points, Segments, Text
+from bjns_core.analysis.technical import TECHNICAL, technical
+from bjns_core.figures.chart import Axis, Bars, Chart, LegendEntry, Mark, Panel, Points, Segments, Text, message_chart
 from bjns_core.figures.colours import FAINT, INK, MUTED, OTHER, PALETTE, class_colours, fitted_component_colours
 from bjns_core.model.verdicts import REVERSED
 from bjns_core.result import Result
-from bjns_core.support.text import counted
+from bjns_core.support.text import counted, shortened
 from bjns_core.tables.classes import feature_classes
 from bjns_core.tables.components import class_pair_counts, class_pair_name, component_positions, component_table
+from bjns_core.tables.modules import module_components, module_labels
 
 _MOST_BARS = 24
 _MOST_NAMED_BARS = 12
@@ -41,6 +44,8 @@ def component_chart(result: Result, class_column: str | None) -> Chart:
 
     A click on a bar or its dots returns the component's label.
     """
+    if result.groups.ungrouped:
+        return _one_network_chart(result, class_column)
     table = component_table(result).assign(colour=fitted_component_colours(result))
     shuffled = None if result.shuffle is None else shuffled_counts(result)
     layers = _layers(result, class_column)
@@ -71,6 +76,31 @@ def component_chart(result: Result, class_column: str | None) -> Chart:
     )
 
 
+def _one_network_chart(result: Result, class_column: str | None) -> Chart:
+    """One component would be one bar. So here is a bar for each pair of classes, or else for each module."""
+    edges = result.edges
+    edges = edges[~technical(result, edges)]
+    if class_column is None:
+        name = "Edges within each module"
+        counts = module_components(result, modules(result)).sum(axis=1).rename(index=module_labels(result))
+    else:
+        name = "Edges within and between classes"
+        by_pair = class_pair_counts(result, class_column, edges).sum(axis=1)
+        counts = by_pair.set_axis([class_pair_name(*pair) for pair in by_pair.index])
+    if counts.empty:
+        return message_chart(name, "There are too few edges under this selection rule.")
+    drawn = counts.nlargest(_MOST_NAMED_BARS)
+    at, texts = np.arange(len(drawn)), [f"{count:,}" for count in drawn]
+    hover = [f"{label}: {counted(count, 'edge')}" for label, count in drawn.items()]
+    panel = Panel(
+        [Bars(at, drawn, horizontal=True, hover=hover), Text(drawn, at, texts, anchor="right")],
+        x=Axis("Edges", limits=(0, 1.1 * drawn.max()), whole_numbers=True, grid=True),
+        y=Axis(categories=[shortened(label, 56) for label in drawn.index]),
+    )
+    subtitle = f"The largest {len(drawn)} of {len(counts)}" if len(drawn) < len(counts) else ""
+    return Chart(name, [panel], title=name, subtitle=subtitle, height=22 * max(len(drawn), 3))
+
+
 def not_drawn(components: int, edges: int) -> str:
     """For the caption of a figure that leaves components out."""
     return f"Not drawn: {counted(components, 'component')} with {counted(edges, 'edge') if edges else 'no edges'}."
@@ -99,10 +129,12 @@ def _caption(table: pd.DataFrame, drawn: pd.DataFrame, *, split: bool) -> str:
 
 
 def _layers(result: Result, class_column: str | None) -> list[_Layer]:
-    """From the bottom up: the confirmed edges, the rest, and those that are reversed."""
-    edges = result.edges
+    """From the bottom up: the confirmed edges, the rest, those that are reversed, and the technical ones."""
+    twins = technical(result, result.edges)
+    edges = result.edges[~twins]
+    on_top = [_Layer(TECHNICAL, FAINT, _by_component(result, result.edges[twins]))] if twins.any() else []
     if not result.evidence:
-        return _class_layers(result, class_column, edges)
+        return [*_class_layers(result, class_column, edges), *on_top]
     flipped = edges["pattern"] == REVERSED
     return [
         *_class_layers(result, class_column, edges[edges["confirmed"]]),
@@ -111,6 +143,7 @@ def _layers(result: Result, class_column: str | None) -> list[_Layer]:
             for layer in _class_layers(result, class_column, edges[~edges["confirmed"] & ~flipped])
         ),
         *([_Layer("Reversed between groups", INK, _by_component(result, edges[flipped]))] * bool(flipped.any())),
+        *on_top,
     ]
 
 

@@ -7,6 +7,7 @@ from bjns_core.analysis.contrasts import make_contrasts
 from bjns_core.analysis.differences import judged_pairs
 from bjns_core.analysis.modules import modules
 from bjns_core.analysis.refit import refit
+from bjns_core.analysis.technical import TECHNICAL
 from bjns_core.figures.chart import (
     Axis,
     Chart,
@@ -38,6 +39,7 @@ _MOST_POINTS = 6000
 _FEW_POINTS = 100
 _MOST_ON_MAP = 150
 _PERHAPS_OPPOSITE = PERHAPS_REVERSED.capitalize()
+_TECHNICAL_COLOUR = "#b8a98c"  # a dull sand, which no level has
 _CLEARLY_SIGNED = 0.2  # without verdicts: both correlations are this large before their signs count as opposite
 
 
@@ -56,7 +58,7 @@ def finding_figures(result: Result) -> dict[str, Chart]:
 def volcano_chart(result: Result, test: DifferenceTest, selected: Pair | None = None) -> Chart:
     """Each pair's difference against its q-value. A click on a point returns the pair."""
     pairs, colours = _with_kinds(judged_pairs(result, test).head(_MOST_POINTS)), _kind_colours(result, test)
-    two_levels = len(colours.keys() - {OPPOSITE, _PERHAPS_OPPOSITE}) == 2
+    two_levels = len(colours.keys() - {OPPOSITE, _PERHAPS_OPPOSITE, TECHNICAL}) == 2
     pairs["x"] = pairs["difference"] if two_levels else pairs["difference"].abs()
     pairs["y"] = -np.log10(pairs["q_value"])
     found = pairs[pairs["q_value"] <= FINDING_LEVEL]
@@ -93,6 +95,8 @@ def forest_chart(result: Result, test: DifferenceTest) -> Chart:
     marks: list[Mark] = [Rule(k - 0.5, colour=FAINT, width=1, dash="solid") for k in range(1, len(pairs))]
     marks += _intervals(result, refit(result, pairs), places)
     notes = best["q_value"].map("q = {:.2g}".format) + ("; " + best["pattern"] if "pattern" in best else "")
+    if "technical" in best:
+        notes = notes.mask(best["technical"], "technical; " + notes)
     labels = [f"{_pair_name(pair)}\n{shortened(note, 52)}" for pair, note in zip(pairs, notes, strict=True)]
     return Chart(
         f"Pairs that differ: {test.contrast}",
@@ -154,7 +158,8 @@ def _with_kinds(pairs: pd.DataFrame) -> pd.DataFrame:
     if "pattern" in pairs:
         opposed = pairs["pattern"] == REVERSED
         stronger = stronger.mask(pairs["pattern"] == PERHAPS_REVERSED, _PERHAPS_OPPOSITE)
-    return pairs.assign(kind=stronger.mask(opposed, OPPOSITE))
+    kind = stronger.mask(opposed, OPPOSITE)
+    return pairs.assign(kind=kind.mask(pairs["technical"], TECHNICAL) if "technical" in pairs else kind)
 
 
 def _found(result: Result, test: DifferenceTest) -> pd.DataFrame:
@@ -166,7 +171,7 @@ def _kind_colours(result: Result, test: DifferenceTest) -> dict[str, str]:
     (contrast,) = make_contrasts(result.groups, [test.compared])
     colours = component_colours(Design(result.groups.names, result.groups.factors, contrast.members))
     stronger = dict(zip((f"Strongest in {level}" for level in contrast.levels), colours, strict=True))
-    return stronger | {OPPOSITE: INK, _PERHAPS_OPPOSITE: MUTED}
+    return stronger | {OPPOSITE: INK, _PERHAPS_OPPOSITE: MUTED, TECHNICAL: _TECHNICAL_COLOUR}
 
 
 def _pair_points(pairs: pd.DataFrame, name: str, colour: str, *, size: float, opacity: float = 1) -> Points:

@@ -44,7 +44,7 @@ def probability_chart(result: Result, feature_a: str, feature_b: str) -> Chart:
     return Chart(
         f"Components of {feature_a} and {feature_b}",
         [Panel(marks, x=x, y=Axis(categories=labels))],
-        title="Which groups have this edge?",
+        title="Is this an edge?" if result.groups.ungrouped else "Which groups have this edge?",
         subtitle=f"{feature_a} — {feature_b}",
         height=18 * len(labels),
     )
@@ -71,12 +71,12 @@ def strength_chart(result: Result, feature_a: str, feature_b: str) -> Chart:
     return Chart(
         f"Partial correlation of {feature_a} and {feature_b}",
         [Panel(marks, x=Axis("Partial correlation, 95% interval"), y=Axis(categories=labels))],
-        title="How strong is it in each group?",
+        title="How strong is it?" if result.groups.ungrouped else "How strong is it in each group?",
         subtitle=f"{feature_a} — {feature_b}",
         height=42 * len(labels),
         legend=[
             LegendEntry("Model, if the edge is there", MUTED, "circle", 8),
-            LegendEntry("Refitted in this group alone", MUTED, "diamond", 8),
+            LegendEntry("Refitted" if result.groups.ungrouped else "Refitted in this group alone", MUTED, "diamond", 8),
         ],
     )
 

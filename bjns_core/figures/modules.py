@@ -23,6 +23,8 @@ def module_chart(result: Result, membership: "pd.Series[str]") -> Chart:
     colours = dict(zip(design.labels, fitted_component_colours(result), strict=True))
     shared = counts.columns == design.label(tuple(range(len(design.groups))))
     parts = {"Edges shared by all": counts.loc[:, shared], "Edges of some groups only": counts.loc[:, ~shared]}
+    if result.groups.ungrouped:
+        parts = {"Edges": counts}
     panels = [_panel(part, title, colours) for title, part in parts.items() if len(part.columns)]
     subtitle = f"The largest {len(counts)} of {len(every)} modules" if len(every) > len(counts) else ""
     height = 22 * max(len(counts), 3)

@@ -5,15 +5,19 @@ import re
 import pandas as pd
 
 from bjns_core.model.groups import annotation
+from bjns_core.preparation.lipids import LIPID_CLASS
 
 UNCLASSIFIED = "Unclassified"
 VAGUE_CLASSES = frozenset(
     {"other", "others", "unknown", "unassigned", "unclassified", "na", "none", "", "metabolite", "metabolites"}
 )
+_LEAST_LIPIDS = 0.25  # of the features; with fewer, a map by lipid class would be nearly all grey
 _COMFORTABLE = 14  # as many classes as there are colours
 _CLASS_LIKE = re.compile("class|pathway|categor|family|type|group", re.IGNORECASE)
 _TECHNICAL = re.compile(
-    r"(?<![a-z])ids?(?![a-z])|reliab|confiden|charge|adduct|database|species|taxid|formula|smiles|inchi", re.IGNORECASE
+    r"(?<![a-z])ids?(?![a-z])|reliab|confiden|charge|adduct|database|species|taxid|formula|smiles|inchi"
+    r"|carbons|double_bonds",
+    re.IGNORECASE,
 )
 
 
@@ -35,7 +39,9 @@ def class_columns(features: pd.DataFrame) -> list[str]:
 
 def default_class_column(features: pd.DataFrame) -> str | None:
     """The best class column that is not about how the features were measured or identified."""
-    return next((column for column in class_columns(features) if not _TECHNICAL.search(str(column))), None)
+    few_lipids = LIPID_CLASS in features and features[LIPID_CLASS].notna().mean() < _LEAST_LIPIDS
+    columns = (column for column in class_columns(features) if not (few_lipids and column == LIPID_CLASS))
+    return next((column for column in columns if not _TECHNICAL.search(column)), None)
 
 
 def naming_columns(features: pd.DataFrame) -> list[str]:

@@ -6,6 +6,7 @@ from bjns_core.analysis.differences import judged_pairs
 from bjns_core.analysis.enrichment import enrichment
 from bjns_core.analysis.modules import modules
 from bjns_core.analysis.refit import refit
+from bjns_core.analysis.technical import with_technical
 from bjns_core.model.findings import FINDING_LEVEL, DifferenceTest
 from bjns_core.result import Result
 from bjns_core.tables.modules import enrichment_columns, module_table
@@ -43,7 +44,8 @@ def difference_tables(result: Result) -> dict[str, pd.DataFrame]:
 
 def refit_table(result: Result) -> pd.DataFrame:
     """One row per selected edge, the widest `range` between groups first, with each group's estimate and interval."""
-    table, long = result.edges.filter(items=[*_PAIR, "component", "verdict", "pattern"]), refit(result)
+    table = with_technical(result, result.edges.filter(items=[*_PAIR, "component", "verdict", "pattern"]))
+    long = refit(result)
     names = result.groups.names
     by_group = {name: long.iloc[k :: len(names)].reset_index(drop=True) for k, name in enumerate(names)}
     estimates = pd.DataFrame({name: rows["partial_correlation"] for name, rows in by_group.items()}, dtype=float)

@@ -4,6 +4,8 @@ from collections.abc import Collection
 
 import pandas as pd
 
+from bjns_core.analysis.technical import technical, with_technical
+from bjns_core.model.prepared import MERGED
 from bjns_core.model.verdicts import DIFFERS
 from bjns_core.result import Result
 from bjns_core.tables.classes import feature_classes
@@ -20,6 +22,7 @@ HEADINGS = {
     "partial_correlation": "Partial correlation",
     "q_value": "q",
     "rests_on": "Rests on",
+    "technical": "Technical",
     "class_a": "Class A",
     "class_b": "Class B",
 }
@@ -27,8 +30,8 @@ HEADINGS = {
 
 
 def edge_table(result: Result, class_column: str | None) -> pd.DataFrame:
-    """`result.edges`, with the class of each end."""
-    edges = result.edges
+    """`result.edges`, with the class of each end, and whether it is `technical` if the study has twins."""
+    edges = with_technical(result, result.edges)
     if class_column is not None:
         classes = feature_classes(result.groups.features, class_column)
         after = list(edges).index("partial_correlation") + 1
@@ -63,15 +66,28 @@ def filter_edges(
 
 
 def most_telling_first(result: Result, edges: pd.DataFrame) -> pd.DataFrame:
-    """Those that differ, the best evidence first; then the specific edges; then the rest."""
+    """Those that differ, the best evidence first; then the specific edges; then the rest; the technical ones last."""
     order = pd.DataFrame({"shared": edges["n_groups"] == len(result.groups.names)})
     if result.evidence:
         order.insert(0, "q_value", edges["q_value"].where(edges["verdict"] == DIFFERS, 1.0))
+    order.insert(0, "technical", technical(result, edges))
     return edges.loc[order.sort_values(order.columns.tolist(), kind="stable").index]
 
 
+def reader_columns(result: Result, edges: pd.DataFrame) -> list[str]:
+    """Those of `HEADINGS` that the table has. In one network, `presence` says all that the component could."""
+    needless = ("component", "probability") if result.groups.ungrouped else ()
+    return [name for name in HEADINGS if name in edges and name not in needless]
+
+
 def not_measured(result: Result, search: str = "") -> pd.DataFrame:
-    """The features that preparation set aside (feature, reason). Nothing is known about their edges."""
+    """The features that preparation set aside, other than into a twin. Nothing is known about their edges."""
+    aside = set_aside(result, search)
+    return aside[~aside["reason"].str.startswith(MERGED)]
+
+
+def set_aside(result: Result, search: str = "") -> pd.DataFrame:
+    """The features that were not fitted (feature, reason)."""
     if result.preparation is None:
         return pd.DataFrame(columns=["feature", "reason"], dtype=str)
     aside = result.preparation.set_aside

@@ -5,8 +5,16 @@ from collections.abc import Sequence
 import pandas as pd
 
 from bjns_core.analysis.abundance import Changes, obstacles
-from bjns_core.analysis.abundance.sentences import change_headline, describe_detection, describe_modules, significant
+from bjns_core.analysis.abundance.sentences import (
+    change_headline,
+    describe_clearest,
+    describe_detection,
+    describe_modules,
+    significant,
+)
 from bjns_core.analysis.differences.sentences import describe_shuffle, describe_test, describe_total
+from bjns_core.analysis.modules import modules
+from bjns_core.analysis.technical import technical
 from bjns_core.model.verdicts import ALIKE, DIFFERS, LIKELY, REVERSED, UNDECIDED
 from bjns_core.result import Result
 from bjns_core.support.text import counted
@@ -24,10 +32,14 @@ PUBLISHED_WARNING = (
 
 
 def headline(result: Result) -> str:
-    """The three verdicts counted; before the tests, only what the model sees."""
-    edges = result.edges
+    """The three verdicts counted; before the tests, only what the model sees. Technical edges do not count."""
+    edges = _biological(result)
     if edges.empty:
         return f"No edges were found among the {len(result.features):,} features."
+    if result.groups.ungrouped:
+        count = len(module_titles(result))
+        within = f", in {counted(count, 'module')}" if count else ""
+        return f"One network of {counted(len(edges), 'edge')} among {len(result.features):,} features{within}."
     if not result.evidence:
         return f"{counted(len(edges), 'edge')} found. Whether any differ between the groups is not tested yet."
     differ, alike, undecided = (int((edges["verdict"] == verdict).sum()) for verdict in (DIFFERS, ALIKE, UNDECIDED))
@@ -60,8 +72,9 @@ def about_changes(result: Result) -> list[str]:
 
 
 def change_details(result: Result, found: Changes) -> list[str]:
-    """One contrast's modules, and its features with too many gaps."""
-    return list(filter(None, [describe_modules(found, module_titles(result)), describe_detection(found)]))
+    """One contrast's other features, its modules, and its features with too many gaps."""
+    by_module = describe_modules(found, module_titles(result))
+    return list(filter(None, [describe_clearest(result, found), by_module, describe_detection(found)]))
 
 
 def summary_text(result: Result, more: Sequence[str] = ()) -> str:
@@ -71,8 +84,10 @@ def summary_text(result: Result, more: Sequence[str] = ()) -> str:
 
 
 def about_verdicts(result: Result) -> list[str]:
-    """How the edges differ, and what the verdicts mean."""
-    return list(filter(None, [*_verdicts(result), _resting(result)]))
+    """How the edges differ, and what the verdicts mean; without groups, what hangs together."""
+    if result.groups.ungrouped:
+        return list(filter(None, [_largest_modules(result), _strongest(result), _technical(result)]))
+    return list(filter(None, [*_verdicts(result), _resting(result), _technical(result)]))
 
 
 def about_model(result: Result) -> list[str]:
@@ -85,6 +100,32 @@ def about_model(result: Result) -> list[str]:
 def all_shared(result: Result) -> bool:
     sizes = result.edges["n_groups"]
     return len(sizes) > 0 and bool((sizes == len(result.groups.names)).all())
+
+
+def _biological(result: Result) -> pd.DataFrame:
+    edges = result.edges
+    return edges[~technical(result, edges)]
+
+
+def _technical(result: Result) -> str:
+    if not (count := int(technical(result, result.edges).sum())):
+        return ""
+    return (
+        f"Not counted: {counted(count, 'technical edge')} between two measurements of one compound, "
+        f"of {len(result.calls.rows):,} in all."
+    )
+
+
+def _largest_modules(result: Result) -> str:
+    sizes = modules(result).value_counts()
+    largest = [f"{title} ({sizes[name]:,} features)" for name, title in module_titles(result).items()][:_MOST_NAMED]
+    return f"The largest modules: {'; '.join(largest)}." if largest else ""
+
+
+def _strongest(result: Result) -> str:
+    edges = _biological(result).sort_values("partial_correlation", key=abs, ascending=False, kind="stable")
+    named = [f"{e.feature_a} — {e.feature_b} ({e.partial_correlation:+.2f})" for e in edges.head(3).itertuples()]
+    return f"The strongest edges: {'; '.join(named)}." if named else ""
 
 
 def _so_many(count: int, singular: str, plural: str) -> str:
@@ -103,7 +144,7 @@ def _tallied(labels: pd.Series, noun: str) -> str:
 
 
 def _verdicts(result: Result) -> list[str]:
-    edges = result.edges
+    edges = _biological(result)
     by_contrast = [
         f"{describe_test(result, test)[0]} {describe_total(result, test) * test.can_find}".strip()
         for test in result.tests
@@ -119,8 +160,8 @@ def _verdicts(result: Result) -> list[str]:
 
 def _components(result: Result) -> list[str]:
     """An edge is spoken of as specific only if its component is more likely than not."""
-    edges, n_groups = result.edges, len(result.groups.names)
-    if edges.empty:
+    edges, n_groups = _biological(result), len(result.groups.names)
+    if edges.empty or result.groups.ungrouped:
         return []
     if all(len(members) == n_groups for members in result.components):
         return ["Only edges shared by all were modelled."]
@@ -149,7 +190,7 @@ def _components(result: Result) -> list[str]:
 
 
 def _resting(result: Result) -> str:
-    count = int((result.edges["rests_on"] != "").sum()) if result.evidence else 0
+    count = int((_biological(result)["rests_on"] != "").sum()) if result.evidence else 0
     if not count:
         return ""
     verb = "rests" if count == 1 else "rest"

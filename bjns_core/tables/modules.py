@@ -8,6 +8,7 @@ from bjns_core.analysis.enrichment import terms
 from bjns_core.analysis.modules import module_names, modules
 from bjns_core.analysis.remembering import once_per_result
 from bjns_core.model.findings import FINDING_LEVEL
+from bjns_core.preparation.twins import find_twins
 from bjns_core.result import Result
 from bjns_core.support.text import shortened
 from bjns_core.tables.classes import VAGUE_CLASSES, class_columns, naming_columns
@@ -15,7 +16,7 @@ from bjns_core.tables.hubs import hubs
 
 _HUBS = 3
 _TERMS = 3
-_LONGEST_HUB = 26
+_LONGEST_HUBS = 44  # characters
 _LEAST_SHARE = 0.2  # of a module's features, for a class in its title
 _LEAST_OVERLAP = 0.15
 _SECOND_CLASS = 0.1  # the overlap that a second class must add
@@ -40,11 +41,15 @@ def module_titles(result: Result) -> dict[str, str]:
     by_column = [terms(features, column) for column in naming_columns(features)]
     names = module_names(membership)
     classes = {name: _main_classes(membership.index[membership == name], by_column) for name in names}
+    plain_names = find_twins(result.groups).fillna(result.features.to_series())
     titles = {}
     for name, held in classes.items():
-        first, second, *_ = (shortened(hub, _LONGEST_HUB) for hub in hubs(inner[name], result.features).index)
-        repeated = list(classes.values()).count(held) > 1
-        titles[name] = f"Around {first} and {second}" if not held else f"{held} around {first}" if repeated else held
+        first, *second = plain_names[hubs(inner[name], result.features).index].unique()[:2]
+        leading = [shortened(first, _LONGEST_HUBS), *(hub for hub in second if len(first + hub) <= _LONGEST_HUBS)]
+        if not held:
+            titles[name] = f"Around {' and '.join(leading)}"
+        else:
+            titles[name] = held if list(classes.values()).count(held) == 1 else f"{held} around {leading[0]}"
     return titles
 
 

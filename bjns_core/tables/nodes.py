@@ -3,9 +3,10 @@
 import pandas as pd
 
 from bjns_core.analysis.modules import modules
+from bjns_core.model.prepared import MERGED
 from bjns_core.result import Result
 from bjns_core.tables.classes import feature_classes
-from bjns_core.tables.edges import not_measured
+from bjns_core.tables.edges import set_aside
 
 
 def node_table(result: Result, class_column: str | None) -> pd.DataFrame:
@@ -24,10 +25,11 @@ def node_table(result: Result, class_column: str | None) -> pd.DataFrame:
         table[f"degree[{group}]"] = degree_and_strength(result.group_edges(group), result.features)["degree"]
     for column in annotations.columns[annotations.columns != class_column]:
         table[f"{column} (as given)" if column in [*table, "status"] else column] = annotations[column]
-    aside = not_measured(result).assign(status="not measured")
+    aside = set_aside(result)
     table.insert(1, "status", "fitted")
     counts = dict.fromkeys(table.select_dtypes("integer"), "Int64")
-    aside["status"] += ": " + aside.pop("reason")
+    status = aside["reason"].where(aside["reason"].str.startswith(MERGED), "not measured: " + aside["reason"])
+    aside = aside[["feature"]].assign(status=status)
     return pd.concat([table.astype(counts), aside], ignore_index=True)
 
 

@@ -25,7 +25,7 @@ from bjns_core.support.blas import one_blas_thread
 LOG2, STANDARDISED = "log2 fold change", "standard deviations"
 NO_GROUPS = (
     "All samples were fitted as one network, so there are no groups whose abundance could differ. "
-    "Name a numeric sample column to relate it to, or choose a group column and fit again."
+    "It can be related to a numeric sample column, such as BMI; or choose a group column and fit again."
 )
 _MOST_PHENOTYPES = 6
 _Requests = tuple[str | tuple[str, ...], ...] | None

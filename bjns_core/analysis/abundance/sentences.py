@@ -64,6 +64,14 @@ def change_headline(result: Result, found: Changes) -> str:
     return f"{opening} {len(direct):,} changes are direct{lead} {_named(found, leading[leading['direct']])}."
 
 
+def describe_clearest(result: Result, found: Changes) -> str:
+    """The clearest changes that the headline does not name."""
+    leading = leading_changes(result, found)
+    named = leading.index[leading["direct"]][:_MOST_NAMED]
+    rest = significant(leading.drop(index=named))
+    return f"{_opening(found)}, the clearest other changes: {_named(found, rest)}." if len(named) and len(rest) else ""
+
+
 def describe_modules(found: Changes, titles: dict[str, str]) -> str:
     """The modules whose scores changed most clearly. `titles` says what each holds."""
     changed, (_, sign) = significant(found.modules), _viewpoint(found)
@@ -156,7 +164,7 @@ def _viewpoint(found: Changes) -> tuple[tuple[str, str], int]:
 
 def _opening(found: Changes) -> str:
     (spoken_of, reference), _ = _viewpoint(found)
-    return f"With more {found.contrast}" if found.numeric else f"In {spoken_of} against {reference}"
+    return f"With higher {found.contrast}" if found.numeric else f"In {spoken_of} against {reference}"
 
 
 def _size(found: Changes, change: float) -> str:

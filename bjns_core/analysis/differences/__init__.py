@@ -13,6 +13,7 @@ from bjns_core.analysis.differences.permutation import Basis, permutation_test
 from bjns_core.analysis.modules import modules
 from bjns_core.analysis.neighbours import Skeleton
 from bjns_core.analysis.shuffle import require_result
+from bjns_core.analysis.technical import with_technical
 from bjns_core.errors import InputError
 from bjns_core.fitting import fit
 from bjns_core.model.findings import DifferenceTest
@@ -64,7 +65,8 @@ def differences(
     DataFrame
         Per contrast, the strongest evidence first: feature_a, feature_b, contrast, q_value, p_value, score,
         difference (correlation_a − correlation_b), level_a, correlation_a, level_b, correlation_b, pooled_edge,
-        and the pair's verdict, pattern and rests_on over all the contrasts.
+        and the pair's verdict, pattern and rests_on over all the contrasts. In a study that measures a compound
+        twice, `technical` marks the pairs of such twins.
         Of more than two levels, the two furthest apart are shown. All pairs are tested. Those with a row are every
         pair with q ≤ 0.25, the likely edges, the edges of the pooled network, and the 1,000 best of the rest.
 
@@ -181,10 +183,10 @@ def with_margin(result: Result, margin: float | None) -> Result:
 def judged_pairs(result: Result, test: DifferenceTest) -> pd.DataFrame:
     """A test's table of pairs, with the verdicts that the result gives them."""
     if not result.evidence:
-        return test.pairs
+        return with_technical(result, test.pairs)
     first, second = result.groups.ends(test.pairs)
     verdicts = result.verdicts(first * len(result.features) + second)
-    return test.pairs.join(verdicts[["verdict", "pattern", "rests_on"]])
+    return with_technical(result, test.pairs.join(verdicts[["verdict", "pattern", "rests_on"]]))
 
 
 @one_blas_thread()

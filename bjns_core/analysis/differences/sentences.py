@@ -5,9 +5,11 @@ import numpy as np
 from bjns_core.analysis.differences.families import FURTHEST_SCORE, STRONG
 from bjns_core.analysis.differences.inflation import TRIAL_PERMUTATIONS
 from bjns_core.analysis.shuffle import shuffled_counts
+from bjns_core.analysis.technical import compounds, technical
 from bjns_core.model.findings import FINDING_LEVEL, DifferenceTest
 from bjns_core.model.verdicts import ALIKE, DIFFERS
 from bjns_core.result import Result
+from bjns_core.support.arrays import Mask
 from bjns_core.support.text import counted
 
 _BAR = f"q ≤ {FINDING_LEVEL:g}"
@@ -53,6 +55,8 @@ def describe_total(result: Result, test: DifferenceTest) -> str:
     if test.evidence is None:
         return ""
     rows = test.evidence.pairs[test.evidence.pairs["pair"].isin(result.posterior.pairs[result.calls.rows])]
+    first, second = np.divmod(rows["pair"].to_numpy(), len(result.features))
+    rows = rows[compounds(result).to_numpy()[first] != compounds(result).to_numpy()[second]]
     if not rows["pooled_edge"].any():
         return ""
     named = rows["q_value"] <= FINDING_LEVEL
@@ -63,7 +67,13 @@ def describe_total(result: Result, test: DifferenceTest) -> str:
 
 
 def describe_pair(result: Result, feature_a: str, feature_b: str) -> str:
-    """The verdict on one pair, and why. Empty before the tests."""
+    """The verdict on one pair, and why; before the tests, only whether it is technical."""
+    twins = compounds(result)[feature_a] == compounds(result)[feature_b]
+    note = "Technical: these are two measurements of one compound." if twins else ""
+    return f"{_pair_verdict(result, feature_a, feature_b)} {note}".strip()
+
+
+def _pair_verdict(result: Result, feature_a: str, feature_b: str) -> str:
     if not result.evidence:
         return ""
     first, second = sorted(result.groups.pair(feature_a, feature_b))
@@ -122,7 +132,17 @@ def _out_of_reach(test: DifferenceTest) -> str:
 
 
 def _found(result: Result, test: DifferenceTest) -> str:
-    first, second = result.groups.ends(test.found)
+    """Twins that differ are a matter of measurement, so they are told apart from the findings."""
+    twins = technical(result, test.found)
+    found = _found_apart_from(result, test, twins)
+    if not twins.any():
+        return found
+    verb = "differs" if twins.sum() == 1 else "differ"
+    return f"{found} Not counted: {counted(int(twins.sum()), 'technical pair')} that {verb}."
+
+
+def _found_apart_from(result: Result, test: DifferenceTest, twins: Mask) -> str:
+    first, second = result.groups.ends(test.found[~twins])
     is_edge = np.isin(first * len(result.features) + second, result.posterior.pairs[result.calls.rows])
     edges, others = int(is_edge.sum()), int((~is_edge).sum())
     if edges or others:
