@@ -1,5 +1,7 @@
 """The top of the Components page: the result in words, beside the component chart."""
 
+import weakref
+
 import streamlit as st
 
 from bjns_app.components.diagnostics import convergence_verdict
@@ -22,6 +24,8 @@ from bjns_core.tables.headline import (
     headline,
 )
 
+_CHANGES = "components.changes"
+
 
 def overview(workspace: Workspace, result: Result, class_column: str | None) -> None:
     leading = st.container()  # filled last, so that the rest of the page does not wait for it
@@ -42,10 +46,19 @@ def overview(workspace: Workspace, result: Result, class_column: str | None) -> 
         st.markdown(_bullets(model))
         if not result.groups.ungrouped and not all_shared(result):  # only specific edges can be held against chance
             shuffle_button(workspace, result)
-    if lines := change_headlines(result):
-        with leading, st.container(border=True, horizontal=True, vertical_alignment="center"):
-            st.markdown(markdown("\n".join(lines)), help=DIRECT_MEANS, width="stretch")
+    if lines := _change_headlines(workspace, result):
+        text, way = leading.container(border=True).columns([5, 1], vertical_alignment="center")
+        text.markdown(markdown("\n".join(lines)), help=DIRECT_MEANS)
+        with way:
             abundance_button()
+
+
+def _change_headlines(workspace: Workspace, result: Result) -> list[str]:
+    """Kept for the whole fit, since neither the selection rule nor the margin changes them."""
+    fit, lines = workspace.scratch.get(_CHANGES, (lambda: None, []))
+    if fit() is not result.posterior:
+        _, lines = workspace.scratch[_CHANGES] = weakref.ref(result.posterior), change_headlines(result)
+    return lines
 
 
 def _bullets(lines: list[str]) -> str:

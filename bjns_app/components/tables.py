@@ -53,7 +53,7 @@ def open_edges(component: str) -> None:
 def edge_browser(workspace: Workspace, result: Result, class_column: str | None) -> None:
     edges = workspace.derived(result, "components.edges", lambda: edge_table(result, class_column), key=class_column)
     labels, grouped = result.design.labels, not result.groups.ungrouped
-    boxes = st.columns([3, 4, 2, 2, 2])
+    boxes = st.columns([3, 4, 2, 2, 2] if grouped else [3, 2, 2, 6])
     search = boxes[0].text_input("Search", key=keep(f"{_FILTERS}search", ""), placeholder="A feature or a class")
     components, verdict = [], "Any"
     if grouped:
@@ -61,8 +61,9 @@ def edge_browser(workspace: Workspace, result: Result, class_column: str | None)
         components = boxes[1].multiselect("Components", labels, key=key, placeholder="All, or click a bar")
         key = keep(f"{_FILTERS}verdict", "Any")
         verdict = boxes[4].selectbox("Verdict", ["Any", *VERDICTS], key=key, disabled=not result.evidence)
-    sign = boxes[2].selectbox("Sign", list(_SIGNS), key=keep(f"{_FILTERS}sign", "Any"))
-    least = boxes[3].number_input("Strength at least", 0.0, 1.0, step=0.05, key=keep(f"{_FILTERS}least", 0.0))
+    sign = boxes[1 + grouped].selectbox("Sign", list(_SIGNS), key=keep(f"{_FILTERS}sign", "Any"))
+    key = keep(f"{_FILTERS}least", 0.0)
+    least = boxes[2 + grouped].number_input("Strength at least", 0.0, 1.0, step=0.05, key=key)
     verdicts = [verdict] if result.evidence and verdict != "Any" else []
     shown = filter_edges(edges, search=search, components=components, verdicts=verdicts, sign=_SIGNS[sign], least=least)
     shown = most_telling_first(result, shown)

@@ -1,5 +1,7 @@
 """The figures of abundance: a volcano plot, the modules' changes, and one feature's or module's values."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -8,7 +10,7 @@ from bjns_core.analysis.abundance.comparison import LOG2
 from bjns_core.analysis.abundance.levels import levels_of
 from bjns_core.analysis.abundance.sentences import leading_changes, significant
 from bjns_core.analysis.abundance.terms import sample_numbers
-from bjns_core.figures.chart import Axis, Chart, Labels, Mark, Panel, Points, Rule, Segments, by_file_stem
+from bjns_core.figures.chart import Axis, Chart, Labels, LegendEntry, Mark, Panel, Points, Rule, Segments, by_file_stem
 from bjns_core.figures.colours import INK, MUTED, NEGATIVE, OTHER, POSITIVE, group_colours
 from bjns_core.model.findings import FINDING_LEVEL
 from bjns_core.result import Result
@@ -41,21 +43,21 @@ def change_volcano(result: Result, found: Changes, selected: str | None = None) 
     changed, higher = table["q_value"] <= FINDING_LEVEL, table["change"] > 0
     rises, falls = _sides(found)
 
-    def points(chosen: "pd.Series[bool]", name: str, colour: str, *, direct: bool = False) -> list[Mark]:
+    def points(chosen: "pd.Series[bool]", colour: str, *, name: str = "", direct: bool = False) -> list[Mark]:
         rows = table[chosen]
         hover = [f"{feature}\n{_interval(row)}" for feature, row in rows.iterrows()]
-        look = {"size": 10, "symbol": "diamond"} if direct else {"size": 6, "opacity": 0.45}
-        marks = Points(rows["change"], rows["y"], colour=colour, name=name, hover=hover, keys=rows.index, **look)  # type: ignore[arg-type]
-        return [marks] if len(rows) else []
+        dots = Points(rows["change"], rows["y"], colour=colour, name=name, hover=hover, keys=rows.index)
+        styled = replace(dots, size=10, symbol="diamond") if direct else replace(dots, size=6, opacity=0.45)
+        return [styled] if len(rows) else []
 
     named = table.loc[leading_changes(result, found).index[: 3 * _MOST_LABELS]]
     marks: list[Mark] = [
         Rule(-np.log10(FINDING_LEVEL), name=f"q = {FINDING_LEVEL:g}"),
-        *points(~changed, "No clear change", OTHER),
-        *points(changed & higher & ~table["direct"], rises, POSITIVE),
-        *points(higher & table["direct"], f"{rises}, direct", POSITIVE, direct=True),
-        *points(changed & ~higher & ~table["direct"], falls, NEGATIVE),
-        *points(~higher & table["direct"], f"{falls}, direct", NEGATIVE, direct=True),
+        *points(~changed, OTHER, name="No clear change"),
+        *points(changed & higher & ~table["direct"], POSITIVE),
+        *points(higher & table["direct"], POSITIVE, direct=True),
+        *points(changed & ~higher & ~table["direct"], NEGATIVE),
+        *points(~higher & table["direct"], NEGATIVE, direct=True),
         Labels(named["change"], named["y"], [shortened(n, 28) for n in named.index], clearance=10, most=_MOST_LABELS),
     ]
     if len(ringed := table[table.index == selected]):
@@ -70,6 +72,11 @@ def change_volcano(result: Result, found: Changes, selected: str | None = None) 
         [Panel(marks, x=x, y=y)],
         title=f"Abundance: {found.contrast}",
         subtitle=f"{changed.sum():,} of {counted(len(table), 'feature')} at q ≤ {FINDING_LEVEL:g}; {direct:,} direct",
+        legend=[
+            *([LegendEntry(rises, POSITIVE, "circle", 8)] if (changed & higher).any() else []),
+            *([LegendEntry(falls, NEGATIVE, "circle", 8)] if (changed & ~higher).any() else []),
+            *([LegendEntry("Direct", MUTED, "diamond", 10)] if direct else []),
+        ],
         height=320,
     )
 
@@ -87,7 +94,7 @@ def module_change_chart(result: Result, found: Changes) -> Chart:
         Points(clearest["change"], at, colour=colours, size=9, hover=hover, keys=clearest.index),
     ]
     part = f"The clearest {len(clearest)} of {len(found.modules)}. " if len(clearest) < len(found.modules) else ""
-    y = Axis(categories=[shortened(labels[module], 56) for module in clearest.index])
+    y = Axis("Module", categories=[shortened(labels[module].removeprefix("Module "), 56) for module in clearest.index])
     return Chart(
         f"Module scores: {found.contrast}",
         [Panel(marks, x=Axis(_change_title(found, "Change in SD")), y=y)],
@@ -120,14 +127,17 @@ def module_score_chart(result: Result, found: Changes, module: str) -> Chart:
 def _values_chart(name: str, found: Changes, panels: list[Panel]) -> Chart:
     columns = 2 if len(panels) == 4 else min(len(panels), 3)
     rows = -(-len(panels) // columns)
-    marked = "" if found.numeric else "; lines mark the median and quartiles"
-    adjusted = ", before any adjustment" if found.allowed_for else ""
+    marked = "" if found.numeric else ", with median and quartiles"
+    adjusted = ", unadjusted" if found.allowed_for else ""
+    title = name
+    if len(panels) == 1:
+        title, panels = panels[0].title.replace("\n", ": "), [replace(panels[0], title="")]
     return Chart(
         name,
         panels,
-        title=name if len(panels) > 1 else "",
+        title=title,
         subtitle=f"One point per sample{adjusted}{marked}",
-        height=280 if len(panels) == 1 else 170 * rows,
+        height=320 if len(panels) == 1 else 170 * rows,
         columns=columns,
         narrowest_column=200,
     )

@@ -47,6 +47,9 @@ def component_chart(result: Result, class_column: str | None) -> Chart:
     if result.groups.ungrouped:
         return _one_network_chart(result, class_column)
     table = component_table(result).assign(colour=fitted_component_colours(result))
+    if result.evidence:  # as in the headline, a technical edge confirms nothing
+        edges = result.edges
+        table["confirmed"] = _by_component(result, edges[edges["confirmed"] & ~technical(result, edges)])
     shuffled = None if result.shuffle is None else shuffled_counts(result)
     layers = _layers(result, class_column)
     if class_column is not None:

@@ -76,7 +76,7 @@ def most_telling_first(result: Result, edges: pd.DataFrame) -> pd.DataFrame:
 
 def reader_columns(result: Result, edges: pd.DataFrame) -> list[str]:
     """Those of `HEADINGS` that the table has. In one network, `presence` says all that the component could."""
-    needless = ("component", "probability") if result.groups.ungrouped else ()
+    needless = ("component", "probability", "mc_error") if result.groups.ungrouped else ()
     return [name for name in HEADINGS if name in edges and name not in needless]
 
 
