@@ -79,6 +79,8 @@ def show_details(prepared: Prepared) -> None:
                 show(missingness_chart(prepared), key="data-missing")
             case "Features set aside":
                 about = "These are not in the model. Their edges are unknown, not absent."
+                if prepared.recipe.merge_twins:
+                    about += " A merged feature has the edges of its twin."
                 _show_list(view, prepared.set_aside, about, "No feature was set aside.")
             case "Samples left out":
                 _show_list(view, prepared.left_out, "These are not in the model.", "No sample was left out.")

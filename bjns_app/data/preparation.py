@@ -53,9 +53,7 @@ def _show_way_on(prepared: Prepared) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button("Next: Model", type="primary", icon=":material/arrow_forward:", icon_position="right"):
             go_to("model")
-        aside = (
-            f" Set aside: {counted(len(prepared.set_aside), 'feature')}, listed below."
-            if len(prepared.set_aside)
-            else ""
-        )
+        fate = "Set aside or merged" if prepared.recipe.merge_twins else "Set aside"
+        count = len(prepared.set_aside)
+        aside = f" {fate}: {counted(count, 'feature')}, listed below." if count else ""
         st.markdown(f"Ready to fit: {counted(samples, 'sample')} and {counted(features, 'feature')}.{aside}")

@@ -194,10 +194,10 @@ def _say_what_was_found(result: "Result") -> None:
     from bjns_core.analysis.convergence import convergence
     from bjns_core.support.text import printable
     from bjns_core.tables.diagnostics import diagnostic_notes, interchangeable_table
-    from bjns_core.tables.headline import PUBLISHED_WARNING, findings, headline
+    from bjns_core.tables.headline import PUBLISHED_WARNING, summary_text
 
     judged = convergence(result)
-    lines = [*findings(result), judged.verdict, *diagnostic_notes(judged.counts, interchangeable_table(result))]
-    typer.echo(printable("\n".join([headline(result), *(f"  {line}" for line in lines), ""])))
+    notes = [judged.verdict, *diagnostic_notes(judged.counts, interchangeable_table(result))]
+    typer.echo(printable(summary_text(result, notes) + "\n"))
     if result.settings.model == "published":
         note(f"Warning: {PUBLISHED_WARNING}")
