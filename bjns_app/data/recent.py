@@ -67,7 +67,9 @@ def _describe(path: Path) -> str:
         when = f"{datetime.fromisoformat(about.saved).astimezone():%d %b %Y, %H:%M}"
     except ValueError:
         return f"{markdown(path.name)}  \n:gray[This file cannot be read.]"
-    sizes = f"{counted(about.features, 'feature')}, {len(about.groups)} groups, {counted(about.edges, 'edge')}"
+    sizes = (
+        f"{counted(about.features, 'feature')}, {counted(len(about.groups), 'group')}, {counted(about.edges, 'edge')}"
+    )
     model = "" if about.model == "calibrated" else f" · {markdown(about.model)} model"
     return f"**{markdown(about.name or path.stem)}**  \n:gray[{when} · {sizes}{model}]"
 

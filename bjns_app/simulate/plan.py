@@ -85,10 +85,11 @@ def _own_plan(workspace: Workspace, result: Result, columns: list[Any]) -> Plan:
         seed = _seed()
     groups = result.groups
     sizes = "; ".join(f"{name}: {size:,}" for name, size in zip(groups.names, groups.sizes, strict=True))
+    samples = counted(groups.sizes[0], "sample") if groups.ungrouped else f"group sizes ({sizes})"
     st.caption(
         markdown(
             f"The {counted(len(result.calls.rows), 'edge')} fitted among your {len(result.features):,} features "
-            f"become the truth, with your model and your group sizes ({sizes}). Where your samples tell less than "
+            f"become the truth, with your model and your {samples}. Where your samples tell less than "
             "independent ones would, the simulated subjects give several samples each, to match."
         )
     )

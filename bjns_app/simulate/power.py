@@ -53,7 +53,7 @@ def _ask(design: Design) -> Question:
     usual = Question(_likely_interest(design))
     first, second, third = st.columns([2, 2, 1], vertical_alignment="bottom", gap="medium")
     key = keep("simulate.component", usual.component, options=design.labels)
-    component = first.selectbox("An edge that is", design.labels, key=key)
+    component = first.selectbox("An edge that is" if len(design.groups) > 1 else "An edge of", design.labels, key=key)
     strength = second.slider(
         "with a partial correlation of",
         0.05,

@@ -57,7 +57,7 @@ def recovery_chart(scores: Scores) -> Chart:
         else Panel([], message="No edge is true, and none was selected")
     )
     largest = f"The {len(shown)} largest of {len(table)} components" if len(shown) < len(table) else ""
-    subtitle = largest or "An edge counts as found only in exactly its groups"
+    subtitle = largest or "An edge counts as found only in exactly its groups" * (len(scores.groups) > 1)
     return Chart("Recovery by component", [panel], title="Truth against estimate", subtitle=subtitle, height=200)
 
 
@@ -76,7 +76,7 @@ def truth_maps(result: Result) -> Chart:
     return Chart(
         "Truth against estimate by group",
         panels,
-        title="Every pair of features, in each group",
+        title="Every pair of features" + ("" if result.groups.ungrouped else ", in each group"),
         columns=columns,
         height=290 * math.ceil(len(panels) / columns),
         share_x="all",
@@ -95,12 +95,22 @@ def power_chart(curve: PowerCurve) -> Chart:
         Band(samples, points["lower"], points["upper"], colour=_FOUND),
         Rule(TARGET, name=f"Aim: {TARGET:.0%}"),
         Rule(sum(curve.sizes), vertical=True, colour=INK, dash="dot", name="This study"),
-        Line(samples, points["power"], colour=_FOUND, width=2.5, name="Planted edges found, in the right groups"),
+        Line(
+            samples,
+            points["power"],
+            colour=_FOUND,
+            width=2.5,
+            name="Planted edges found" + ", in the right groups" * (len(curve.groups) > 1),
+        ),
         Points(samples, points["power"], colour=_FOUND, hover=hover),
         Line(samples, points["se"], colour=SHARED, width=1.5, name="All true edges found"),
         Line(samples, points["fdr"], colour=_FALSE, width=1.5, dash="dash", name="Selected edges that are false"),
     ]
-    x = Axis("Samples in all groups together", scale="log", ticks=[(n, f"{n:,}") for n in samples])
+    x = Axis(
+        "Samples" + " in all groups together" * (len(curve.groups) > 1),
+        scale="log",
+        ticks=[(n, f"{n:,}") for n in samples],
+    )
     question, runs = curve.question, counted(curve.question.replicates, "simulation")
     return Chart(
         "Detection by sample size",

@@ -18,11 +18,13 @@ def describe_scores(scores: Scores) -> list[str]:
     if not found:
         return ["The fit selected no edge, so it missed every true one. Try more samples."]
     placed = scores.components["correct"].sum() / scores.components["true"].sum()
+    grouped = len(scores.groups) > 1
+    whose = "the groups'" if grouped else "the"
+    placing = f"It put {placed:.0%} of the true edges in exactly the right groups. " if grouped else ""
     return [
-        f"The fit found {correct / true:.0%} of the groups' true edges, "
+        f"The fit found {correct / true:.0%} of {whose} true edges, "
         f"and {1 - correct / found:.0%} of those it selected are false.",
-        f"It put {placed:.0%} of the true edges in exactly the right groups. "
-        f"The mean MCC is {scores.mcc:.2f} (1 is perfect, 0 is chance). "
+        f"{placing}The {'mean ' if grouped else ''}MCC is {scores.mcc:.2f} (1 is perfect, 0 is chance). "
         f"κ, the share of pairs called rightly, is {scores.kappa:.4f}; single sweeps score lower.",
     ]
 
@@ -32,9 +34,10 @@ def describe_power(curve: PowerCurve) -> list[str]:
     verdict = (
         "Yes, most likely" if now["power"] >= TARGET else "Perhaps" if now["power"] >= _EVEN_CHANCE else "Unlikely"
     )
+    in_component = f" as “{curve.question.component}”" if len(curve.groups) > 1 else ""
     sentences = [
         f"{verdict}. With {sum(curve.sizes):,} samples, an edge of partial correlation {curve.question.strength:g} "
-        f"is found as “{curve.question.component}” {now['power']:.0%} of the time.",
+        f"is found{in_component} {now['power']:.0%} of the time.",
         _samples_needed(curve),
         f"That rests on {counted(int(now['planted']), 'planted edge')} at each size, "
         f"so the {now['power']:.0%} could be anything from {now['lower']:.0%} to {now['upper']:.0%}.",
@@ -44,7 +47,9 @@ def describe_power(curve: PowerCurve) -> list[str]:
     if misplaced := round(now["seen"] * now["planted"] - now["detected"]):
         sentences.append(f"Another {misplaced / now['planted']:.0%} were found, but put in the wrong groups.")
     if false := round(now["false_edges"]):
-        sentences.append(f"A study of this size also puts about {counted(false, 'edge')} there wrongly.")
+        edges = counted(false, "edge")
+        wrongly = f"puts about {edges} there wrongly" if in_component else f"selects about {edges} wrongly"
+        sentences.append(f"A study of this size also {wrongly}.")
     return sentences
 
 
@@ -62,4 +67,5 @@ def _samples_needed(curve: PowerCurve) -> str:
         f"{name}: {total * size / sum(curve.sizes):,.0f}" for name, size in zip(curve.groups, curve.sizes, strict=True)
     )
     split = f"{total / len(curve.sizes):,.0f} in each group" if len(set(curve.sizes)) == 1 else "; ".join(shares)
-    return f"To find it {TARGET:.0%} of the time takes about {total:,.0f} samples ({split})."
+    by_group = f" ({split})" if len(curve.groups) > 1 else ""
+    return f"To find it {TARGET:.0%} of the time takes about {total:,.0f} samples{by_group}."

@@ -22,10 +22,11 @@ def prepared_study(simulated: Simulated) -> tuple[Prepared, dict[str, str]]:
     )
     if simulated.subjects is not None:
         samples[_SUBJECT] = [subject for subjects in simulated.subjects.values() for subject in subjects]
+    compared = factors if len(tables) > 1 else ()
     recipe = Recipe(
-        tuple(factor.name for factor in factors),
+        tuple(factor.name for factor in compared),
         subject=None if simulated.subjects is None else _SUBJECT,
-        levels=tuple(dict.fromkeys((factor.name, level, level) for factor in factors for level in factor.levels)),
+        levels=tuple(dict.fromkeys((factor.name, level, level) for factor in compared for level in factor.levels)),
         keep_qc=True,
         logged=True,
     )

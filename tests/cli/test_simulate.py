@@ -1,8 +1,10 @@
 import pandas as pd
 import pytest
 
+import bjns_core as bjns
 from bjns_core.reading import read_study
 from bjns_core.result import load
+from tests.preparation.studies import chained_study
 from tests.processes import exit_status
 
 
@@ -54,3 +56,13 @@ def test_a_second_run_replaces_its_own_files_and_keeps_the_users(tmp_path):
 def test_refusals_name_the_cause(arguments, message, tmp_path, capsys):
     assert exit_status("simulate", *arguments, "--out", tmp_path) == 2
     assert message in capsys.readouterr().err
+
+
+def test_a_study_like_one_without_groups_is_simulated_as_one_network(tmp_path, capsys):
+    prepared = bjns.prepare(chained_study(p=10), bjns.Recipe(()))
+    bjns.fit(prepared, chains=1, burn_in=100, draws=100).save(saved := tmp_path / "one.bjns")
+    assert exit_status("simulate", "--like", saved, "--out", tmp_path) == 0
+    said = capsys.readouterr().out
+    assert "100% of the true edges" in said
+    assert "group" not in said
+    assert bjns.load(tmp_path / "simulated.bjns").groups.ungrouped
