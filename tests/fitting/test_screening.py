@@ -15,12 +15,14 @@ def screened(six):
     return bjns.fit(six.tables, "screen", **SHORT)
 
 
+@pytest.mark.slow
 def test_the_six_group_design_ends_at_its_five_components(six, screened):
     assert set(screened.design.symbols) == {"Ψ¹²", "Ψ³⁴", "Ψ⁵⁶", "Ψ¹³⁵", "Ψ²⁴⁶"}
     assert len(screened.screening.steps[0].components) == 15
     assert score(screened, six.truth).mcc > 0.85
 
 
+@pytest.mark.slow
 def test_an_overruled_cut_is_kept(six, screened):
     overruled = screened.screening.overrule(1, 0)
     again = bjns.start(six.tables, "screen", settings=screened.settings, screening=overruled).wait()
@@ -28,6 +30,7 @@ def test_an_overruled_cut_is_kept(six, screened):
     assert [step.overruled for step in again.screening.steps] == [False, True]
 
 
+@pytest.mark.slow
 def test_a_cut_that_leaves_nothing_is_refused(six, screened):
     with pytest.raises(bjns.InputError, match="leaves no component"):
         bjns.start(six.tables, "screen", screening=screened.screening.overrule(1, 1e6)).wait()
@@ -39,5 +42,6 @@ def test_where_all_pairs_share_equally_none_is_dropped():
     assert "Shared by all" in result.design.labels
 
 
+@pytest.mark.slow
 def test_twelve_groups_of_noise_end_in_a_result_without_edges():
     assert bjns.fit(noise(12), "screen", chains=1, burn_in=60, draws=60).edges.empty

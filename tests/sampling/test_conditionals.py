@@ -10,7 +10,7 @@ from bjns_core.model.settings import Settings
 from bjns_core.sampling import lanes, reference
 from bjns_core.sampling.conditionals import DRAW, MODE
 from bjns_core.sampling.variates import STRIPS, strip_gamma
-from tests.sampling.bare_chain import bare_chain, for_reference, step
+from tests.sampling.bare_chain import bare_chain, for_reference, kernel_course, reference_course, step
 
 SURPRISING = 0.001
 
@@ -51,28 +51,19 @@ def test_each_pair_of_a_sweep_is_drawn_from_its_conditional(n_groups, p, m, pair
 
 
 @pytest.mark.parametrize("settings", [Settings(), Settings(model="published", shrinkage=(0.5, 0.5))])
+@pytest.mark.slow
 def test_a_whole_chain_agrees_with_the_reference(settings):
     """With the diagonals and all hyperparameters free, which no closed form covers."""
-    p, sweeps, learns = 6, 20_000, settings.model == "calibrated"
+    p, sweeps, learns = 6, 60_000, settings.model == "calibrated"
     switches = {"diagonals": MODE, "learn_odds": learns, "learn_slab": learns}
     chain, membership = bare_chain(covariances_of(2, p, 12), [10, 16], sweeps=sweeps, settings=settings, **switches)
-    (model, draw), rng = for_reference(chain, membership), np.random.default_rng(6)
-    fast, plain = [], []
-    for _ in range(sweeps):
-        step(chain)
-        reference.sweep(model, draw, rng)
-        fast.append((chain.network.state[:, :p].copy(), chain.network.diagonal.copy(), chain.network.slab[0]))
-        plain.append((draw.state.copy(), draw.omega.diagonal(axis1=1, axis2=2).copy(), draw.slab[0]))
-
-    def means(draws):
-        states, diagonals, slabs = map(np.array, zip(*draws, strict=True))
-        return np.eye(len(membership))[states].mean(axis=0), diagonals.mean(axis=0), slabs.mean()
-
-    (states, diagonals, slab), expected = means(fast), means(plain)
-    assert ((states > 0.1) & (states < 0.9)).sum() > 15  # so that there is something to agree on
-    np.testing.assert_allclose(states, expected[0], atol=0.04)
-    np.testing.assert_allclose(diagonals, expected[1], rtol=0.02)
-    assert slab == pytest.approx(expected[2], rel=0.03)
+    plain = reference_course(chain, membership, np.triu_indices(p, 1), sweeps, only_pairs=False)
+    fast = kernel_course(chain, np.triu_indices(p, 1), sweeps)
+    found, expected = (np.eye(len(membership))[course.states].mean(axis=0) for course in (fast, plain))
+    assert ((expected > 0.1) & (expected < 0.9)).sum() > 15  # so that there is something to agree on
+    np.testing.assert_allclose(found, expected, atol=0.025)
+    np.testing.assert_allclose(fast.diagonals.mean(axis=0), plain.diagonals.mean(axis=0), rtol=0.02)
+    assert fast.slabs.mean() == pytest.approx(plain.slabs.mean(), rel=0.03)
 
 
 def diagonal_terms(chain, membership):
@@ -139,6 +130,7 @@ def test_the_slab_and_the_component_weights():
         assert stats.kstest(ranks, "uniform").pvalue > SURPRISING
 
 
+@pytest.mark.slow
 def test_the_quick_gamma():
     many = njit(lambda shape, strips, rng: [strip_gamma(shape, strips, rng) for _ in range(200_000)])
     for shape in (0.5001, 0.51, 1.0):

@@ -5,11 +5,10 @@ import pytest
 from numba import njit
 
 from bjns_core.model.settings import EdgeCountPrior, Settings
-from bjns_core.sampling import reference
 from bjns_core.sampling.arrays import BLOCK, empty_scratch
 from bjns_core.sampling.block_move import move_block
 from bjns_core.sampling.blocks import partners_in, pooled_covariance
-from tests.sampling.bare_chain import bare_chain, for_reference, step
+from tests.sampling.bare_chain import bare_chain, kernel_course, reference_course
 from tests.sampling.enumeration import exact_posterior, normal_slab, published_slab
 
 COVARIANCES = np.array(
@@ -25,6 +24,8 @@ SLAB = 4.0
 FIRST, SECOND = np.triu_indices(3, 1)
 TOLERANCE = 0.015  # in total variation
 
+pytestmark = pytest.mark.slow  # whichever comes first compiles the loop that follows a chain
+
 
 def copies_of_the_problem(copies, sweeps, problem=COVARIANCES, **options):
     """Uncorrelated copies, scattered over the kernel's tiles. Each has the posterior of the problem alone."""
@@ -37,17 +38,18 @@ def copies_of_the_problem(copies, sweeps, problem=COVARIANCES, **options):
     return chain, membership, places
 
 
-def sampled(chain, places, draws, move=step):
-    pairs, states, values = (places[:, FIRST], places[:, SECOND]), [], []
-    for _ in range(draws):
-        move(chain)
-        states.append(chain.network.state[pairs])
-        values.append(chain.network.value[pairs])
-    return summarised(np.vstack(states), np.vstack(values))
+def pairs_of(places):
+    return places[:, FIRST], places[:, SECOND]
+
+
+def sampled(chain, places, sweeps):
+    course = kernel_course(chain, pairs_of(places), sweeps)
+    return summarised(course.states, course.values)
 
 
 def summarised(states, values):
-    """From draws × pairs: the frequency of each joint state, and each pair's mean θ and θ²."""
+    """Over all draws and copies: the frequency of each joint state, and each pair's mean θ and θ²."""
+    states, values = np.reshape(states, (-1, 3)), np.reshape(values, (-1, 3))
     frequency = np.zeros((4, 4, 4))
     np.add.at(frequency, tuple(states.T), 1)
     return frequency / frequency.sum(), np.array([values.mean(axis=0), (values**2).mean(axis=0)])
@@ -131,26 +133,14 @@ def test_the_published_sweep():
     assert_same(sampled(chain, places, 5_000), exact(membership, lambda _: 0, published_slab(*shrinkage)))
 
 
-@pytest.mark.parametrize("model_name", ["calibrated", "published"])
-def test_the_reference_sweep(model_name):
+@pytest.mark.parametrize("model", ["calibrated", "published"])
+def test_the_reference_sweep(model):
     shrinkage = (0.01, 0.2)
-    chain, membership, _ = copies_of_the_problem(1, 1, settings=Settings(model=model_name, shrinkage=shrinkage))
+    chain, membership, places = copies_of_the_problem(1, 1, settings=Settings(model=model, shrinkage=shrinkage))
     chain.network.odds[:] = ODDS
-    (model, draw), rng = for_reference(chain, membership), np.random.default_rng(3)
-    states, values = reference_draws(model, draw, rng, 200_000)
-    prior = (lambda _: 0, published_slab(*shrinkage)) if model.published else (by_odds(ODDS), normal_slab(SLAB))
-    assert_same(summarised(states, values), exact(membership, *prior))
-
-
-@njit
-def reference_draws(model, draw, rng, sweeps):
-    states, values = np.zeros((sweeps, 3), np.intp), np.zeros((sweeps, 3))
-    for sweep in range(sweeps):
-        reference.update_pairs(model, draw, rng)
-        for pair in range(3):
-            states[sweep, pair] = draw.state[FIRST[pair], SECOND[pair]]
-            values[sweep, pair] = draw.theta[FIRST[pair], SECOND[pair]]
-    return states, values
+    course = reference_course(chain, membership, pairs_of(places), 100_000, only_pairs=True)
+    prior = (lambda _: 0, published_slab(*shrinkage)) if model == "published" else (by_odds(ODDS), normal_slab(SLAB))
+    assert_same(summarised(course.states, course.values), exact(membership, *prior))
 
 
 def test_sweeps_and_block_moves_together():
@@ -172,5 +162,9 @@ def test_the_block_move_alone():
     def log_prior(states):
         return by_odds(ODDS)(states) if ((states == 0) | (states == candidates)).all() else -np.inf
 
-    found = sampled(chain, places, 2_000, lambda chain: one_block(chain.target, chain.network, scratch, chain.rng))
-    assert_same(found, exact(membership, log_prior, normal_slab(SLAB)))
+    states, values = [], []
+    for _ in range(2_000):
+        one_block(chain.target, chain.network, scratch, chain.rng)
+        states.append(chain.network.state[pairs_of(places)])
+        values.append(chain.network.value[pairs_of(places)])
+    assert_same(summarised(states, values), exact(membership, log_prior, normal_slab(SLAB)))

@@ -76,6 +76,7 @@ def test_a_file_cut_short():
         bjns.load(io.BytesIO(sound()[: len(sound()) // 2]))
 
 
+@pytest.mark.slow
 def test_a_changed_byte_is_refused_or_changes_nothing():
     refused = 0
     for position in np.random.default_rng(0).integers(len(sound()), size=40):

@@ -43,6 +43,7 @@ def test_its_chains_go_on(result):
     assert bjns.run_longer(result, 10).wait().settings.draws == result.settings.draws + 10
 
 
+@pytest.mark.slow
 def test_it_exports(result, tmp_path):
     write_folder(tmp_path, export_files(result, ExportOptions(formats=("svg",))))
     assert "IBD vs non-IBD" in (tmp_path / "figures" / "differences-ibd-vs-non-ibd.svg").read_text(encoding="utf-8")

@@ -33,6 +33,7 @@ def earlier(tmp_path):
     return tmp_path / "analysis.bjns"
 
 
+@pytest.mark.slow
 def test_a_kill_during_a_save_leaves_the_earlier_file_whole(earlier):
     command = [sys.executable, "-c", STALLED_SAVE, earlier]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as saving:
@@ -41,6 +42,7 @@ def test_a_kill_during_a_save_leaves_the_earlier_file_whole(earlier):
     assert_same(whole_analysis(), bjns.load(earlier))
 
 
+@pytest.mark.slow
 def test_a_full_disk_leaves_the_earlier_file_whole_and_no_litter(earlier):
     pytest.importorskip("resource")
     saving = subprocess.run([sys.executable, "-c", SAVE_WITHOUT_ROOM, earlier], capture_output=True, text=True)

@@ -69,8 +69,8 @@ def kinds_of_work():
     result = fit(tables, **SHORT)
 
     def screened(executor):
-        own = fit(tables, "screen", executor=executor, **SHORT)
-        return own.edges.assign(steps=repr(own.screening))
+        found = fit(tables, "screen", executor=executor, **SHORT)
+        return found.edges.assign(steps=repr(found.screening))
 
     return {
         "replicates": lambda executor: (
@@ -106,6 +106,7 @@ class Watched(Executor):
 
 
 @pytest.mark.parametrize("kind", ["replicates", "screening", "shuffles", "permutations"])
+@pytest.mark.slow
 def test_the_cluster_gives_what_threads_give(two_workers, kinds_of_work, threaded, kind):
     with connect(two_workers[0]) as executor:
         watched = Watched(executor)
@@ -114,6 +115,7 @@ def test_the_cluster_gives_what_threads_give(two_workers, kinds_of_work, threade
     assert next(watched.numbers) > 0
 
 
+@pytest.mark.slow
 def test_the_work_runs_on_the_workers_and_their_refusals_come_back(two_workers):
     address, workers = two_workers
     with connect(address) as executor:
@@ -126,12 +128,14 @@ def test_the_work_runs_on_the_workers_and_their_refusals_come_back(two_workers):
             )
 
 
+@pytest.mark.slow
 def test_workers_with_another_version_are_refused(two_workers, monkeypatch):
     monkeypatch.setattr(cluster, "__version__", "99.0")
     with pytest.raises(InputError, match=r"Install BJNS 99\.0 on every worker"), connect(two_workers[0]):
         pass
 
 
+@pytest.mark.slow
 def test_losing_a_worker_midway_changes_nothing(two_workers, kinds_of_work, threaded, tmp_path):
     address, workers = two_workers
     with connect(address) as executor, ThreadPoolExecutor(len(kinds_of_work)) as together:
@@ -141,6 +145,7 @@ def test_losing_a_worker_midway_changes_nothing(two_workers, kinds_of_work, thre
     assert [process.poll() for process in workers] in ([1, None], [None, 1])
 
 
+@pytest.mark.slow
 def test_no_workers_and_a_lost_scheduler_are_put_in_plain_words(tmp_path):
     with scheduler(tmp_path) as (address, process):
         with pytest.raises(InputError, match="has no workers"), connect(address, patience=0):
