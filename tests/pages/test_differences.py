@@ -72,3 +72,16 @@ def test_run_goes_on_to_verdicts_that_every_page_shares_and_the_margin_changes(a
     page.keyboard.press("Escape")
     app.go("differences")
     expect(headline).to_have_text(wide)
+
+
+def test_the_headline_leads_to_abundance_and_on_to_a_numeric_column(app, fitted_example):
+    page = app.open("components", fitted_example)
+    expect(page.get_by_text("changes are direct, led by").first).to_be_visible()
+    app.button("See abundance").click()
+    expect(page.get_by_text("Direct: given its")).to_be_visible()
+    table = pd.read_csv(io.BytesIO(app.download("Download table")[1]))
+    assert set(table["contrast"]) == {"IBD vs non-IBD"}
+    app.select("Compare", "age (a number)")
+    expect(page.get_by_role("heading", name="is related to it beyond chance")).to_be_visible()
+    page.get_by_role("radio", name="Modules").click()
+    expect(page.get_by_text("Module scores: age").first).to_be_visible()

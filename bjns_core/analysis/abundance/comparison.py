@@ -27,6 +27,7 @@ NO_GROUPS = (
     "All samples were fitted as one network, so there are no groups whose abundance could differ. "
     "It can be related to a numeric sample column, such as BMI; or choose a group column and fit again."
 )
+_WITHOUT_FEATURES = 4  # where no feature changes, a module or a detection rate needs so much more evidence
 _MOST_PHENOTYPES = 6
 _Requests = tuple[str | tuple[str, ...], ...] | None
 
@@ -111,13 +112,19 @@ def _compare(result: Result, requests: _Requests) -> tuple[tuple[Changes, ...], 
 def _of_set(result: Result, levels: Levels, terms: TermSet) -> list[Changes]:
     """Nothing is named unless the set as a whole is beyond chance, or each further contrast would add false alarms."""
     found = [_of_term(result, levels, term) for term in terms.terms if not term.obstacle]
+    of_features = _simes_p([each.features for each in found])
     for part in ("features", "modules", "set_aside"):
         tables = [getattr(each, part) for each in found]
-        p_values = [p for table in tables for p in table["p_value"]]
-        simes_p = false_discovery_control(p_values).min(initial=1.0)
+        of_part = _simes_p(tables)
+        anything = min(max(of_part, of_features), of_part * _WITHOUT_FEATURES)
         for table in tables:
-            table["q_value"] = np.maximum(table["q_value"], min(simes_p * terms.n_columns, 1.0))
+            table["q_value"] = np.maximum(table["q_value"], min(anything * terms.n_columns, 1.0))
     return [_with_calls(each) for each in found]
+
+
+def _simes_p(tables: list[pd.DataFrame]) -> float:
+    """The p-value that nothing differs in any row."""
+    return float(false_discovery_control([p for table in tables for p in table["p_value"]]).min(initial=1.0))
 
 
 def _of_term(result: Result, levels: Levels, term: Term) -> Changes:

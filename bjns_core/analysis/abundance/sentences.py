@@ -23,7 +23,8 @@ _METHOD = (
     "over the contrasts of a group column, Bonferroni-corrected over the group columns. The model was fitted again "
     "with each feature's neighbours in the least-error network as further covariates{twins}, and "
     f"a change was called direct if both effects had {_BAR} and the same sign. A module's score "
-    "was the first principal component of its features' correlations within groups, and was tested like a feature."
+    "was the first principal component of its features' correlations within groups, and was tested like a feature, "
+    "with that bound multiplied by up to four where no single feature changed."
 )
 _GUESSED = (
     "Residuals were divided by one minus the share of a group's values that had been imputed above the fifth "
