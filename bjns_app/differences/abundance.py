@@ -16,6 +16,7 @@ from bjns_core.analysis.abundance.levels import has_levels
 from bjns_core.analysis.abundance.sentences import (
     DIRECT_MEANS,
     change_headline,
+    describe_confounders,
     describe_detection,
     describe_feature,
     describe_modules,
@@ -62,6 +63,8 @@ def abundance_view(_: Workspace, result: Result) -> None:
         view = controls.segmented_control("Show", list(views), key=key, required=True)
         st.markdown(f"##### {markdown(change_headline(result, found))}", anchors=False)
         st.caption(markdown(f"{DIRECT_MEANS} {describe_scale(result, found)}"))
+        if caution := describe_confounders(found):
+            st.warning(markdown(caution), icon=":material/error:")
         views[view or "Features"](result, found)
 
 

@@ -21,7 +21,6 @@ from bjns_core.tables.modules import module_labels
 _MOST_LABELS = 12
 _MOST_MODULES = 20
 _MOST_FEATURES = 6
-_SMALLEST_Q = 1e-300
 _GOLDEN = (np.sqrt(5) - 1) / 2  # steps of this size spread points evenly, with no random numbers
 
 
@@ -39,7 +38,7 @@ def abundance_figures(result: Result) -> dict[str, Chart]:
 
 def change_volcano(result: Result, found: Changes, selected: str | None = None) -> Chart:
     """Each feature's change against its q-value. A click on a point returns the feature."""
-    table = found.features.assign(y=-np.log10(found.features["q_value"].clip(lower=_SMALLEST_Q)))
+    table = found.features.assign(y=-np.log10(found.features["q_value"]))
     changed, higher = table["q_value"] <= FINDING_LEVEL, table["change"] > 0
     rises, falls = _sides(found)
 

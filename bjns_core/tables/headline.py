@@ -8,6 +8,7 @@ from bjns_core.analysis.abundance import Changes, obstacles
 from bjns_core.analysis.abundance.sentences import (
     change_headline,
     describe_clearest,
+    describe_confounders,
     describe_detection,
     describe_modules,
     significant,
@@ -72,9 +73,10 @@ def about_changes(result: Result) -> list[str]:
 
 
 def change_details(result: Result, found: Changes) -> list[str]:
-    """One contrast's other features, its modules, and its features with too many gaps."""
+    """One contrast's other features, its modules, its features with too many gaps, and what else differs."""
     by_module = describe_modules(found, module_titles(result))
-    return list(filter(None, [describe_clearest(result, found), by_module, describe_detection(found)]))
+    lines = [describe_clearest(result, found), by_module, describe_detection(found), describe_confounders(found)]
+    return list(filter(None, lines))
 
 
 def summary_text(result: Result, more: Sequence[str] = ()) -> str:

@@ -82,6 +82,13 @@ def test_effects_and_errors_agree_with_statsmodels_given_covariates_and_another_
     assert table.set_index("feature").loc["f07", "q_value"] > 0.05  # it differs through age alone
 
 
+def test_a_column_that_follows_the_groups_is_named_until_it_is_a_covariate():
+    age, height = np.random.default_rng(0).normal(50, 8, (2, 200))
+    study = pushed_study(age=age + 8 * IN_A, height=height, plate=np.arange(200) // 70, sex=["F", "M"] * 100)
+    assert changes(fit(study))[0].uneven == ("plate", "age")
+    assert changes(fit(study, covariates="age"))[0].uneven == ("plate",)
+
+
 def test_pairs_get_the_paired_t_test():
     study = raw_study(n=30, p=4, who=np.arange(30) % 15)
     study.values[:] *= np.tile(np.random.default_rng(0).lognormal(0, 2, (15, 4)), (2, 1))

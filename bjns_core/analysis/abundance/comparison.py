@@ -8,6 +8,7 @@ import pandas as pd
 from pandas.api.types import is_list_like
 from scipy.stats import false_discovery_control
 
+from bjns_core.analysis.abundance.confounders import possible_confounders
 from bjns_core.analysis.abundance.detection import detection_rates
 from bjns_core.analysis.abundance.direct import given_neighbours
 from bjns_core.analysis.abundance.levels import Levels, levels_of
@@ -44,6 +45,8 @@ class Changes:
         Of the features' changes. Those of the modules are always in standard deviations.
     allowed_for
         The other group columns and the covariates.
+    uneven
+        The sample columns that differ between the levels and are not allowed for.
     features, modules
         By name, in their usual order, with the columns of `abundance` and `module_abundance`.
     set_aside
@@ -56,6 +59,7 @@ class Changes:
     members: tuple[tuple[int, ...], ...]
     unit: str
     allowed_for: tuple[str, ...]
+    uneven: tuple[str, ...]
     features: pd.DataFrame
     modules: pd.DataFrame
     set_aside: pd.DataFrame
@@ -156,6 +160,7 @@ def _of_term(result: Result, levels: Levels, term: Term) -> Changes:
         members=term.members,
         unit=unit,
         allowed_for=term.allowed_for,
+        uneven=possible_confounders(result, term),
         features=features,
         modules=_of_modules(result, term),
         set_aside=detection_rates(result, levels, term),

@@ -21,7 +21,7 @@ def detection_rates(result: Result, levels: Levels, term: Term) -> pd.DataFrame:
         return pd.DataFrame(index=pd.Index([], dtype=str, name="feature"), columns=_COLUMNS, dtype=float)
     seen, in_a = detected.to_numpy()[term.rows], np.isin(levels.group[term.rows], term.members[0])
     parts = batches(seen.shape[1], len(seen))
-    p = np.concatenate([term.regression.rate_p_values(seen[:, part].astype(float)) for part in parts])
+    p = np.concatenate([term.regression.score_p_values(seen[:, part].astype(float)) for part in parts])
     columns = [seen[in_a].mean(axis=0), seen[~in_a].mean(axis=0), p, false_discovery_control(p)]
     return pd.DataFrame(np.transpose(columns), detected.columns.rename("feature"), _COLUMNS)
 

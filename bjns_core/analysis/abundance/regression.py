@@ -15,6 +15,7 @@ from scipy.special import stdtr, stdtrit
 
 from bjns_core.support.arrays import Floats, Positions
 
+SMALLEST_P = 1e-300
 _ROUNDING = 1e-9  # a share of a sum of squares that is left by rounding alone
 
 
@@ -29,7 +30,7 @@ class Effects:
 
     @property
     def p_value(self) -> Floats:
-        return 2 * stdtr(self.freedom, -np.abs(self.estimate) / self.error)
+        return np.maximum(2 * stdtr(self.freedom, -np.abs(self.estimate) / self.error), SMALLEST_P)
 
     @property
     def reach(self) -> Floats:
@@ -93,13 +94,13 @@ class Regression:
         rest = self.residuals(outcomes)
         return self.term @ rest / np.maximum(np.linalg.norm(self.term) * np.linalg.norm(rest, axis=0), _ROUNDING)
 
-    def rate_p_values(self, events: Floats) -> Floats:
-        """A score test for outcomes of 0 and 1, where `effects` finds no spread in a level that is all of one kind.
+    def score_p_values(self, outcomes: Floats) -> Floats:
+        """A score test. It suits outcomes of 0 and 1, where `effects` finds no spread in a level of all one kind.
 
         The variance is the larger of two. The sandwich is too small where a small level happens to have no event,
         and the binomial one where it has two or three, or where a subject's samples agree.
         """
-        rest = self.residuals(events)
+        rest = self.residuals(outcomes)
         sandwich = ((self.by_subject @ (self.term[:, None] * rest)) ** 2).sum(axis=0)
         binomial = (self.term @ self.term) * (rest**2).mean(axis=0)
         error = np.sqrt(np.maximum(np.maximum(sandwich, binomial), _ROUNDING))

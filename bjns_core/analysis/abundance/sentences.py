@@ -6,6 +6,7 @@ import pandas as pd
 from bjns_core.analysis.abundance.comparison import LOG2, Changes, changes, phenotype_changes
 from bjns_core.analysis.abundance.terms import MOST_LEVELS_IN_PAIRS, reference_level
 from bjns_core.analysis.technical import compounds
+from bjns_core.errors import quoted
 from bjns_core.model.findings import FINDING_LEVEL
 from bjns_core.result import Result
 from bjns_core.support.text import counted
@@ -96,6 +97,16 @@ def describe_detection(found: Changes) -> str:
         f"{found.contrast}: {counted(len(uneven), 'feature')} with too many gaps to be fitted "
         f"{'are' if len(uneven) > 1 else 'is'} detected more often on one side. "
         f"{widest} is found in {in_a:.0%} of the samples of {found.level_a}, and {in_b:.0%} of {found.level_b}."
+    )
+
+
+def describe_confounders(found: Changes) -> str:
+    """Where there are findings, the columns that could be behind them."""
+    if not found.uneven or significant(found.features).empty:
+        return ""
+    return (
+        f"{found.level_a} and {found.level_b} also differ in {quoted(found.uneven)}, which could be behind some of "
+        f"these changes. To allow for that, make {'them covariates' if len(found.uneven) > 1 else 'it a covariate'}."
     )
 
 
