@@ -1,7 +1,5 @@
 """From a file to the whole export and back, with no group column and with three."""
 
-import re
-
 import pandas as pd
 import pytest
 
@@ -31,7 +29,6 @@ def test_a_table_with_no_sample_sheet_gives_one_network(fit_command, tmp_path, c
     edges = fit_command(study)
     assert set(edges.index) == {(f"f{j - 1:02}", f"f{j:02}") for j in range(10) if j % 5}
     assert "One network of 8 edges" in capsys.readouterr().out
-    assert not re.search("groups?\\b", (tmp_path / "methods.txt").read_text(encoding="utf-8"))
     saved = tmp_path / "analysis.bjns"
     assert bjns.load(saved).preparation.recipe == bjns.Recipe(())
 

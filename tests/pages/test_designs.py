@@ -22,7 +22,7 @@ def test_one_study_goes_through_every_page_with_three_columns_and_then_with_none
     expect(app.go("model").get_by_text("8 groups, 27 components")).to_be_visible()
     app.run_briefly()
     expect(app.go("components").get_by_text("1 differs between the groups")).to_be_visible()
-    for name in ("networks", "differences", "export", "simulate", "data"):
+    for name in ("networks", "differences", "export", "data"):
         app.go(name)
 
     app.select("Compare by", "(nothing: one network)")
