@@ -65,9 +65,9 @@ def replicate(case: tuple[Check, Settings, bool]) -> Record:
     shape = {"heavy_tails": check.heavy_tails, "repeats": check.repeats}
     study = simulate(check.scenario, features=features, samples=check.samples, seed=settings.seed, **shape)
     rng, tables = np.random.default_rng(settings.seed), {}
-    for name, own in study.tables.items():
-        is_wild = rng.random(own.shape) < check.wild
-        tables[name] = own + is_wild * rng.choice(check.shifts, own.shape) * own.std().to_numpy()
+    for name, values in study.tables.items():
+        is_wild = rng.random(values.shape) < check.wild
+        tables[name] = values + is_wild * rng.choice(check.shifts, values.shape) * values.std().to_numpy()
     result = start(tables, check.components, subjects=study.subjects, settings=settings).wait()
     scores, edges = score(result, study.truth), result.edges
     return {
@@ -88,10 +88,10 @@ def main() -> None:
     ]
     records, rows = gather(replicate, cases, options), []
     for check in CHECKS:
-        own = pd.DataFrame([record for case, record in records.items() if case[0] == check])
-        if len(own):
-            figures = (f"{x} {own[x].mean():.3g} ({own[x].min():.3g}–{own[x].max():.3g})" for x in check.reported)
-            rows.append([check.title, check.features, check.samples, check.target, ", ".join(figures), len(own)])
+        fits = pd.DataFrame([record for case, record in records.items() if case[0] == check])
+        if len(fits):
+            figures = (f"{x} {fits[x].mean():.3g} ({fits[x].min():.3g}–{fits[x].max():.3g})" for x in check.reported)
+            rows.append([check.title, check.features, check.samples, check.target, ", ".join(figures), len(fits)])
     print(table(["check", "p", "n", "target", "mean (range)", "replicates"], rows))
 
 

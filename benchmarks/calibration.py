@@ -139,11 +139,11 @@ def main() -> None:
     records = gather(replicate, cases, options)
     totals, rows = {}, []
     for condition in CONDITIONS:
-        if own := [record for case, record in records.items() if case.condition == condition]:
-            total = totals[condition] = {name: np.sum([record[name] for record in own], axis=0) for name in own[0]}
+        if fits := [record for case, record in records.items() if case.condition == condition]:
+            total = totals[condition] = {name: np.sum([record[name] for record in fits], axis=0) for name in fits[0]}
             shares = [_share(*total[kind][::2, ABOUT_NINE_TENTHS]) for kind in KINDS]
             shares += [_share(*total["presence"][::2, -1]), *(_share(*total[s]) for s in ("true", "weak", "selected"))]
-            rows.append([condition.title, *shares, len(own), f"{total['cpu_seconds'] / len(own):.0f}"])
+            rows.append([condition.title, *shares, len(fits), f"{total['cpu_seconds'] / len(fits):.0f}"])
     header = [
         f"p = {features}",
         "edges at about .9 that are true (target 90%)",

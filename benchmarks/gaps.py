@@ -93,8 +93,8 @@ def main() -> None:
         population = largest_group(folder)
         deals = [one_deal(population, seed, quick=options.quick) for seed in range(1 if options.quick else 3)]
         runs = pd.DataFrame([run for deal in deals for run in deal], columns=["gaps", "way", "found", "specific"])
-        for name, own in runs.groupby("gaps", sort=False):
-            rows.append((f"`{folder.name}`", name, *(cell(own[own["way"] == way]) for way in IMPUTATIONS)))
+        for name, of_kind in runs.groupby("gaps", sort=False):
+            rows.append((f"`{folder.name}`", name, *(cell(of_kind[of_kind["way"] == way]) for way in IMPUTATIONS)))
     print(table(("study", "gaps", *(f"`{way}`" for way in IMPUTATIONS)), rows))
 
 

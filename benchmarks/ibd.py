@@ -73,7 +73,9 @@ def edge_counts(result: Result) -> dict[str, list[int]]:
     first, second = (result.groups.features["paper_set"][edges[end]].to_numpy() for end in ("feature_a", "feature_b"))
     kind = np.select([first != second, first == "set2"], [2, 1], 0)
     counts = np.array([np.bincount(kind[edges["symbol"] == symbol], minlength=3) for symbol in design.symbols])
-    groups = {design.symbol((k,), "Ω"): own.tolist() for k, own in enumerate(design.membership[1:].T @ counts)}
+    groups = {
+        design.symbol((k,), "Ω"): of_group.tolist() for k, of_group in enumerate(design.membership[1:].T @ counts)
+    }
     return groups | dict(zip(design.symbols, counts.tolist(), strict=True))
 
 
@@ -115,7 +117,7 @@ def main() -> None:
     records = gather(replicate, [Case(options.data, s, options.replicates, options.quick) for s in settings], options)
     first = next(iter(records.values()))
     lines = {f"{first['labels'][symbol]} ({symbol})": [symbol] for symbol in QUOTED} | {"Not shared by all": _SPECIFIC}
-    header, rows = ["matrix", "paper (quoted)"], [[label, _counts(QUOTED, own)] for label, own in lines.items()]
+    header, rows = ["matrix", "paper (quoted)"], [[label, _counts(QUOTED, members)] for label, members in lines.items()]
     for case, record in records.items():
         header += [case.settings.model, f"{case.settings.model}, shuffled"]
         for row, symbols in zip(rows, lines.values(), strict=True):

@@ -95,8 +95,8 @@ def paired_study(condition: Condition, seed: int, *, linked: bool = True) -> tup
         lasting = np.where(is_new, 0, condition.lasting)[:, None]
         effects = lasting * effects + np.sqrt(1 - lasting**2) * rng.normal(size=effects.shape)
         ids = np.where(is_new, k * n + np.arange(n), ids)
-        own = effects.repeat(condition.repeats, axis=0)
-        white = np.sqrt(share) * own + np.sqrt(1 - share) * rng.normal(size=own.shape)
+        of_subject = effects.repeat(condition.repeats, axis=0)
+        white = np.sqrt(share) * of_subject + np.sqrt(1 - share) * rng.normal(size=of_subject.shape)
         root_covariance = linalg.inv(linalg.sqrtm(precision))
         tables[name] = pd.DataFrame(white @ root_covariance, columns=networks.features.index)
         subjects[name] = (ids if linked else k * n + np.arange(n)).repeat(condition.repeats)
@@ -132,8 +132,10 @@ def main() -> None:
         {"condition": condition.title, "linked": linked} | record for (condition, _, linked), record in records.items()
     )
     rows = []
-    for title, own in fits.groupby("condition", sort=False):
-        paired, ignored = (own[own["linked"] == linked].mean(numeric_only=True) for linked in (True, False))
+    for title, of_condition in fits.groupby("condition", sort=False):
+        paired, ignored = (
+            of_condition[of_condition["linked"] == linked].mean(numeric_only=True) for linked in (True, False)
+        )
         rows.append(
             [
                 title,

@@ -86,8 +86,8 @@ def measured_figures(records: dict[Case, Record]) -> pd.DataFrame:
 def summary(quoted: pd.DataFrame, measured: pd.DataFrame) -> str:
     """A row per table and size."""
     rows, notes = [], []
-    for (name, p, n), own in _cells(quoted, measured):
-        paper = own[(own["method"] == "BJNS") & ~own["matrix"].str.startswith("Ψ")]
+    for (name, p, n), in_paper in _cells(quoted, measured):
+        paper = in_paper[(in_paper["method"] == "BJNS") & ~in_paper["matrix"].str.startswith("Ψ")]
         fits = [_fits(measured, (name, p, n), model, "Mean") for model in MODELS]
         counts = " / ".join(str(len(part)) for part in fits)
         seconds = " / ".join(f"{part['cpu_seconds'].mean():.0f}" if len(part) else "–" for part in fits)
@@ -104,8 +104,8 @@ def rivals(quoted: pd.DataFrame, measured: pd.DataFrame) -> str:
     """The six-group comparison in MCC. None of the other methods is run here."""
     methods = ["Glasso", "JEM-G", "GGL", "JSEM", "BJNS"]
     rows = []
-    for cell, own in _cells(quoted[quoted["matrix"] == "Mean"], measured):
-        theirs = own.set_index("method")["mcc"]
+    for cell, in_paper in _cells(quoted[quoted["matrix"] == "Mean"], measured):
+        theirs = in_paper.set_index("method")["mcc"]
         ours = [_spread(_fits(measured, cell, model, "Mean")["mcc"]) for model in MODELS]
         rows.append([TITLES[cell[0]], cell[2], *(theirs.get(method, "–") for method in methods), *ours])
     return table(["MCC %", "n", *(f"{method} (quoted)" for method in methods), *MODELS], rows) if rows else ""
@@ -114,11 +114,11 @@ def rivals(quoted: pd.DataFrame, measured: pd.DataFrame) -> str:
 def by_matrix(quoted: pd.DataFrame, measured: pd.DataFrame) -> str:
     """The paper's own layout: every Ω and every true Ψ."""
     sections = []
-    for cell, own in _cells(quoted[quoted["method"] == "BJNS"], measured):
+    for cell, in_paper in _cells(quoted[quoted["method"] == "BJNS"], measured):
         rows = [
             [row["matrix"], f"{row['mcc']} ± {row['mcc_sd']} / {row['sp']} / {row['se']}"]
             + [_measured(_fits(measured, cell, model, row["matrix"])) for model in MODELS]
-            for _, row in own.iterrows()
+            for _, row in in_paper.iterrows()
         ]
         kappas = (_fits(measured, cell, model, "Mean")["kappa"] for model in MODELS)
         rows.append(["κ", "–", *(f"{kappa.mean():.4f}" if len(kappa) else "–" for kappa in kappas)])
@@ -129,7 +129,7 @@ def by_matrix(quoted: pd.DataFrame, measured: pd.DataFrame) -> str:
 
 def _cells(quoted: pd.DataFrame, measured: pd.DataFrame) -> list[tuple[tuple, pd.DataFrame]]:
     done = set(measured[_CELL].itertuples(index=False, name=None))
-    cells = [(cell, own) for cell, own in quoted.groupby(_CELL) if cell in done]
+    cells = [(cell, in_paper) for cell, in_paper in quoted.groupby(_CELL) if cell in done]
     return sorted(cells, key=lambda item: list(TITLES).index(item[0][0]))
 
 

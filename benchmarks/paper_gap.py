@@ -66,7 +66,7 @@ def _fit(variant: Variant, study: Simulated, settings: Settings) -> Result:
 
     begun = run(replace(settings, shrinkage=_LOOSE) if variant.dense_start else settings, 1, None)
     if not variant.standardised:
-        begun.calibration.scale[:] = [own.std(ddof=0) for own in study.tables.values()]
+        begun.calibration.scale[:] = [values.std(ddof=0) for values in study.tables.values()]
     _, burn_in, draws = settings.lengths
     posterior = run(settings, draws, run(settings, burn_in, begun))
     return Result(groups, design, settings, posterior, Selection("majority"))
@@ -100,7 +100,7 @@ def main() -> None:
         for (variant, p, _), record in gather(replicate, cases, options).items()
     )
     means = 100 * fits.groupby(["variant", "p"], sort=False).mean()
-    cells = means.apply(lambda own: f"{own.mcc:.0f} / {own.se:.0f} / {own.false:.2f}", axis=1).unstack(sort=False)
+    cells = means.apply(lambda row: f"{row.mcc:.0f} / {row.se:.0f} / {row.false:.2f}", axis=1).unstack(sort=False)
     print("Per cent: MCC / sensitivity / empty pairs that are selected.\n")
     print(table(["published model", *(f"p = {p}" for p in cells)], cells.itertuples()))
     largest = (means["least_error"] - means["mcc"]).abs().max()

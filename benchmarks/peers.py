@@ -99,7 +99,7 @@ PEERS: dict[str, Callable[[Simulated], Search]] = {
 def _means(found: np.ndarray, study: Simulated) -> np.ndarray:
     """MCC, SE and FDR, averaged over the groups."""
     scores = map(accuracy, found, study.networks.precisions)
-    return np.mean([[own.mcc, own.se, own.fdr] for own in scores], axis=0)
+    return np.mean([[group.mcc, group.se, group.fdr] for group in scores], axis=0)
 
 
 def _timed(work: Callable[[], Any]) -> tuple[Any, np.ndarray]:
@@ -115,8 +115,8 @@ def _cell(means: np.ndarray) -> str:
 def compare(scenario: str, *, features: int, samples: int, seed: int) -> str:
     study = simulate(scenario, features=features, samples=samples, seed=seed)
     result, own_time = _timed(lambda: fit(study.tables))
-    own = score(result, study.truth).groups[["mcc", "se", "fdr"]].mean().to_numpy()
-    rows = [["BJNS, default settings", _cell(own), "no penalty to choose", *(f"{s:.1f}" for s in own_time), "1"]]
+    ours = score(result, study.truth).groups[["mcc", "se", "fdr"]].mean().to_numpy()
+    rows = [["BJNS, default settings", _cell(ours), "no penalty to choose", *(f"{s:.1f}" for s in own_time), "1"]]
     ratios, best_mcc = {}, {}
     for name, search in PEERS.items():
         found, seconds = _timed(partial(search, study))
@@ -129,7 +129,7 @@ def compare(scenario: str, *, features: int, samples: int, seed: int) -> str:
     if scenario == "ii":
         measured = (
             f"{ratios[_DEFAULT_SEARCH]:.1f}× as fast (default search; {ratios[_TUNED_SEARCH]:.1f}× the tuned one); "
-            f"MCC {own[0]:.2f} against {max(best_mcc.values()):.2f}, the best of any peer and penalty"
+            f"MCC {ours[0]:.2f} against {max(best_mcc.values()):.2f}, the best of any peer and penalty"
         )
         target = ["against GGLasso's eBIC search", "10× as fast, with a higher MCC than its best penalty"]
         parts.append(table(["benchmark", "target", "measured"], [[*target, measured]]))

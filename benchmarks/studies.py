@@ -57,7 +57,7 @@ class Case:
 
 def study_folders(folder: Path) -> list[Path]:
     """The folder itself if it is a study, else the studies in it."""
-    return [own for own in (folder, *sorted(folder.iterdir())) if any((own / name).is_file() for name in _TABLES)]
+    return [study for study in (folder, *sorted(folder.iterdir())) if any((study / name).is_file() for name in _TABLES)]
 
 
 @cache
@@ -179,7 +179,7 @@ def main() -> None:
         "--levels", nargs="+", action="append", default=[], metavar="NAME", help="also a study with only these levels"
     )
     options = parser.parse_args()
-    folders = {own.name: own for folder in options.folders for own in study_folders(folder.resolve())}
+    folders = {study.name: study for folder in options.folders for study in study_folders(folder.resolve())}
     if unknown := [name for name, *_ in options.levels if name not in folders]:
         parser.error(f"--levels takes a study and then its levels, and there is no study {unknown[0]}")
     comparisons = [Comparison(folder) for folder in folders.values()]
@@ -193,7 +193,12 @@ def main() -> None:
         if seed < count
     ]
     records = gather(replicate, cases, options)
-    print(table(HEADER, [row(comparison, records) for comparison in sorted(comparisons, key=lambda own: own.name)]))
+    print(
+        table(
+            HEADER,
+            [row(comparison, records) for comparison in sorted(comparisons, key=lambda comparison: comparison.name)],
+        )
+    )
 
 
 if __name__ == "__main__":

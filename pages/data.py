@@ -2,10 +2,12 @@
 
 import streamlit as st
 
+from bjns_app.data.files import intake_of
 from bjns_app.data.intake import file_intake
 from bjns_app.data.preparation import preparation_section
 from bjns_app.data.recent import saved_analyses
 from bjns_app.data.recipe import EXAMPLE, open_example
+from bjns_app.data.welcome import welcome
 from bjns_app.page import open_page
 from bjns_app.state.autosave import saved_files
 
@@ -13,6 +15,9 @@ workspace = open_page("Data")
 st.markdown("BJNS finds which associations between metabolites all your groups share, and which belong only to some.")
 example = st.container(horizontal=True, vertical_alignment="center")
 file_intake(workspace)
+with st.container():
+    if workspace.study is None and not intake_of(workspace).files:
+        welcome()
 
 with example:
     fresh = workspace.study is None

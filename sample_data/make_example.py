@@ -93,8 +93,8 @@ def make_intensities(rng: np.random.Generator, precisions: NDArray[np.float64], 
     shift = {level: rng.normal(0, 0.35, p) for level in ("IBD", "female")}
     scores = []
     for (cell, n), precision in zip(SIZES.items(), precisions, strict=True):
-        own = np.repeat(rng.normal(size=(n // VISITS, p)), VISITS, axis=0)
-        noise = np.sqrt(SUBJECT_SHARE) * own + np.sqrt(1 - SUBJECT_SHARE) * rng.normal(size=(n, p))
+        of_subject = np.repeat(rng.normal(size=(n // VISITS, p)), VISITS, axis=0)
+        noise = np.sqrt(SUBJECT_SHARE) * of_subject + np.sqrt(1 - SUBJECT_SHARE) * rng.normal(size=(n, p))
         scores.append(noise @ np.linalg.cholesky(np.linalg.inv(precision)).T + sum(shift.get(v, 0) for v in cell))
     scores.append(rng.normal(0, 0.1, (QCS, p)))
     values = np.exp(rng.uniform(10, 16, p) + rng.uniform(0.5, 0.9, p) * np.vstack(scores)).round()

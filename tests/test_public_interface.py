@@ -23,7 +23,9 @@ def described(name, value):
         return f"{name}({value.__base__.__name__})"
     if not callable(value) or name in NOT_BUILT_BY_USERS:
         return name
-    parameters = [own.replace(annotation=own.empty) for own in inspect.signature(value).parameters.values()]
+    parameters = [
+        parameter.replace(annotation=parameter.empty) for parameter in inspect.signature(value).parameters.values()
+    ]
     return f"{name}{inspect.Signature(parameters)}"
 
 

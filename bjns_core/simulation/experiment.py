@@ -74,7 +74,8 @@ def run_experiment(experiment: Experiment, *, monitor: Monitor | None = None) ->
     """Draw one study and fit it. The result holds the study and its truth, as one from the Model page would."""
     simulated = experiment.sample()
     prepared, names = prepared_study(simulated)
-    truth = simulated.truth.assign(groups=simulated.truth["groups"].map(lambda own: tuple(names[g] for g in own)))
+    renamed = simulated.truth["groups"].map(lambda members: tuple(names[group] for group in members))
+    truth = simulated.truth.assign(groups=renamed)
     components = [[names[name] for name in experiment.design.names(r)] for r in experiment.design.components]
     result = follow(start(prepared, components, settings=experiment.settings, truth=truth), monitor or Monitor())
     return replace(result, selection=experiment.selection)

@@ -134,8 +134,8 @@ def _six_groups(p: int, rng: np.random.Generator, *, extra: float = 0.0) -> Floa
     _scatter(edges, np.flatnonzero(~in_corner), [(0, 1), (2, 3), (4, 5)], 0.08, rng)
     _scatter(edges, np.flatnonzero(in_corner), [(0, 2, 4), (1, 3, 5)], 0.08, rng)
     count = round(extra * len(in_corner))
-    for own in edges:
-        own[rng.choice(np.flatnonzero(own == 0), count, replace=False)] = _strengths(count, rng)
+    for of_group in edges:
+        of_group[rng.choice(np.flatnonzero(of_group == 0), count, replace=False)] = _strengths(count, rng)
     return edges
 
 

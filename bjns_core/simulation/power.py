@@ -127,9 +127,9 @@ def _next_multiples(points: pd.DataFrame) -> list[float]:
     return smaller + ([highest["multiple"] * 2] if highest["power"] < _CURVE_SPAN[1] else [])
 
 
-def _sizes(own: tuple[int, ...], multiples: list[float]) -> dict[tuple[int, ...], float]:
+def _sizes(actual: tuple[int, ...], multiples: list[float]) -> dict[tuple[int, ...], float]:
     """The group sizes for those multiples of the study that can be fitted."""
-    scaled = {multiple: tuple(int(multiple * size) for size in own) for multiple in multiples}
+    scaled = {multiple: tuple(int(multiple * size) for size in actual) for multiple in multiples}
     return {
         sizes: multiple
         for multiple, sizes in scaled.items()

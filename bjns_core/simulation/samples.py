@@ -73,10 +73,10 @@ def draw(
     streams = np.random.default_rng(whole_number("seed", seed, least=0)).spawn(len(sizes))
     tables, subjects = {}, {}
     for k, (name, size, rng) in enumerate(zip(networks.names, sizes, streams, strict=True)):
-        own, share = _repeats_for(networks.dispersion[k]) if networks.dispersion else (repeats, _SUBJECT_SHARE)
-        values = _rows(networks.precisions[k], size, rng, heavy_tails=heavy_tails, repeats=own, share=share)
+        per_subject, share = _repeats_for(networks.dispersion[k]) if networks.dispersion else (repeats, _SUBJECT_SHARE)
+        values = _rows(networks.precisions[k], size, rng, heavy_tails=heavy_tails, repeats=per_subject, share=share)
         tables[name] = pd.DataFrame(values, [f"S{k + 1}-{t + 1:04}" for t in range(size)], networks.features.index)
-        subjects[name] = [f"P{k + 1}-{t // own + 1}" for t in range(size)]
+        subjects[name] = [f"P{k + 1}-{t // per_subject + 1}" for t in range(size)]
     repeated = any(len(set(ids)) < len(ids) for ids in subjects.values())
     return Simulated(networks, tables, subjects if repeated else None)
 

@@ -88,8 +88,8 @@ def score(result: Result, truth: pd.DataFrame | None = None) -> Scores:
     for members in sorted(present, key=lambda members: (-len(members), members)):
         fitted = members in design.components
         label = design.labels[design.components.index(members)] if fitted else design.label(members)
-        own = accuracy(found == present[members], true == present[members])
-        components[label] = {"symbol": design.symbol(members), **asdict(own)}
+        of_component = accuracy(found == present[members], true == present[members])
+        components[label] = {"symbol": design.symbol(members), **asdict(of_component)}
     by_group = pd.DataFrame.from_dict(groups, orient="index")
     by_component = pd.DataFrame(list(components.values()), list(components), by_group.columns).astype(by_group.dtypes)
     return Scores(by_group, by_component, 1 - int((found != true).sum()) / (len(true) * (len(true) - 1) // 2))
