@@ -43,7 +43,7 @@ def new_app(browser, server):
             assert not app.outside_requests
     finally:
         for app in apps:
-            app.context.close()
+            app.close()
 
 
 @pytest.fixture

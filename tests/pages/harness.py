@@ -23,6 +23,7 @@ from bjns_core.result import load
 from tests.processes import PATIENCE_SECONDS, free_port, wait_until
 
 APP = ("app", "--no-browser", "--port")
+LAPTOP = {"width": 1366, "height": 768}
 QUIET_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -41,8 +42,12 @@ def find_chromium():
 
 @contextmanager
 def chromium(*flags):
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_chromium(), args=[*QUIET_FLAGS, *flags])
+    """A browser with a profile on disk. Its cache of compiled scripts halves the cost of opening each further tab."""
+    with tempfile.TemporaryDirectory() as profile, sync_playwright() as playwright:
+        browser = playwright.chromium.launch_persistent_context(
+            profile, executable_path=find_chromium(), args=[*QUIET_FLAGS, *flags], viewport=LAPTOP
+        )
+        browser.set_default_timeout(PATIENCE_SECONDS * 1000 / 2)
         yield browser
         browser.close()
 
@@ -97,17 +102,22 @@ class Server:
 
 
 class App:
-    """One user's browser, at laptop size. `page` is Playwright's page."""
+    """One user's tab, at laptop size. `page` is Playwright's page. Users share only the browser's cache."""
 
     def __init__(self, browser, server, *, dark=False):
         self.server = server
-        self.context = browser.new_context(
-            viewport={"width": 1366, "height": 768}, color_scheme="dark" if dark else "light"
-        )
-        self.context.set_default_timeout(PATIENCE_SECONDS * 1000 / 2)
-        self.page = self.context.new_page()
+        self.context = browser
+        self.page = browser.new_page()
+        self.page.emulate_media(color_scheme="dark" if dark else "light")
         self.outside_requests = []
         self.context.on("request", self._note_request)
+
+    def close(self):
+        """Close every tab but the browser's first, which is blank and keeps it running."""
+        self.context.remove_listener("request", self._note_request)
+        self.context.set_offline(False)
+        for page in self.context.pages[1:]:
+            page.close()
 
     def open(self, name="", result=None):
         """Arrive at a page in a new workspace, which holds `result` if one is given."""
