@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
-from bjns_core.fitting.following import follow
 from bjns_core.support.work import Monitor
 
 if TYPE_CHECKING:
@@ -48,6 +47,8 @@ def run_with_progress(title: str, work: Callable[[Monitor], Outcome]) -> Outcome
 
 def wait_for_run(run: "Run") -> "Result":
     """Wait for a fit, with a progress bar on a terminal. Ctrl-C cancels it."""
+    from bjns_core.fitting.following import follow
+
     return run_with_progress("Fitting", lambda monitor: follow(run, monitor))
 
 
