@@ -23,7 +23,7 @@ def figure_downloads(workspace: Workspace, result: Result, options: ExportOption
         result,
         "export.figures",
         lambda: FIGURE_SETS[kind](result, options),
-        key=(kind, options.class_column, options.order),
+        key=(kind, options.class_column, options.order, result.arrangement),
     )
     if not figures:
         preview.info("This analysis has no figures of that kind.")
@@ -36,8 +36,10 @@ def figure_downloads(workspace: Workspace, result: Result, options: ExportOption
         for ending, mime in FORMATS.items():
             file = partial(draw, ending, dpi=options.dpi)
             st.download_button(ending.upper(), file, f"{stem}.{ending}", mime, on_click="ignore")
-    controls.caption("Text stays editable in SVG and PDF. To export a view of your own, use the button under it.")
+    controls.caption(
+        "Text stays editable in SVG and PDF. The summary shows the map as you have arranged it on Networks."
+    )
     image = workspace.derived(
-        result, "export.preview", lambda: draw("png", dpi=_PREVIEW_DPI), key=(kind, stem, options)
+        result, "export.preview", lambda: draw("png", dpi=_PREVIEW_DPI), key=(kind, stem, options, result.arrangement)
     )
     preview.image(image, width=round(options.width_mm * _PIXELS_PER_MM), output_format="PNG")

@@ -11,7 +11,7 @@ from bjns_app.state.choices import keep
 from bjns_app.state.workspace import Workspace
 from bjns_app.widgets.charts import print_settings
 from bjns_app.widgets.class_choice import class_choice
-from bjns_core.export.bundle import export_files, report_file, with_layout
+from bjns_core.export.bundle import export_files, network_cx2, report_file, with_layout
 from bjns_core.export.contents import ExportOptions, export_tables
 from bjns_core.export.folder import zip_bytes
 from bjns_core.export.graphs import cytoscape_bytes, export_graph, graphml_bytes
@@ -28,6 +28,7 @@ from bjns_core.tables.nodes import node_table
 
 _MIME = {
     "csv": "text/csv",
+    "cx2": "application/json",
     "cyjs": "application/json",
     "graphml": "application/graphml+xml",
     "html": "text/html",
@@ -68,7 +69,7 @@ def data_downloads(result: Result, options: ExportOptions) -> None:
     with tables:
         _tables(result, options)
     with graphs:
-        _graphs(result)
+        _graphs(result, options)
     with matrices:
         _matrices(result)
     with st.expander("Methods paragraph, ready to paste"):
@@ -91,7 +92,7 @@ def _tables(result: Result, options: ExportOptions) -> None:
         download("Excel", "tables.xlsx", lambda: workbook_bytes(export_tables(result, options)))
 
 
-def _graphs(result: Result) -> None:
+def _graphs(result: Result, options: ExportOptions) -> None:
     st.markdown("**Graph files**")
     names = result.groups.names
     group = st.selectbox(
@@ -99,6 +100,8 @@ def _graphs(result: Result) -> None:
     )
     stem = "network" if group is None else file_stem(group)
     with st.container(horizontal=True):
+        if group is None:
+            download("Cytoscape, styled (CX2)", "network.cx2", lambda: network_cx2(result, options))
         download("GraphML", f"{stem}.graphml", lambda: graphml_bytes(export_graph(result, group)))
         download("Cytoscape JSON", f"{stem}.cyjs", lambda: cytoscape_bytes(export_graph(result, group)))
 

@@ -6,6 +6,7 @@ import secrets
 import threading
 import time
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -18,6 +19,7 @@ from bjns_core.support.work import Monitor
 if TYPE_CHECKING:
     import pandas as pd
 
+    from bjns_core.model.arrangement import Arrangement
     from bjns_core.model.groups import Groups
     from bjns_core.model.study import Study
     from bjns_core.preparation import Prepared
@@ -136,6 +138,18 @@ class Workspace:
         with self._lock:
             if self.result is not None and self.result.posterior is basis.posterior:
                 self.result, self._derived = change(self.result), {}
+
+    def arrange(self, basis: Result, arrangement: Arrangement) -> None:
+        """Keep how the map is arranged. Derived values stay: one that depends on it must have it in its key."""
+        with self._lock:
+            if (before := self.result) is not None and before.posterior is basis.posterior:
+                after = copy(before)  # unlike `replace`, this keeps the result's cached tables
+                vars(after)["arrangement"] = arrangement
+                self.result = after
+                self._derived = {
+                    name: (after if known is before else known, key, value)
+                    for name, (known, key, value) in self._derived.items()
+                }
 
     def derived(self, basis: object, name: str, compute: Callable[[], Outcome], *, key: object = None) -> Outcome:
         """`compute()`, remembered under `name` for this very `basis` and an equal `key`.

@@ -6,6 +6,7 @@ from functools import partial
 from itertools import chain
 
 from bjns_core.export.contents import FIGURE_SETS, ExportOptions, export_tables
+from bjns_core.export.cx2 import cx2_bytes, whole_map
 from bjns_core.export.drawing import Drawing
 from bjns_core.export.folder import File
 from bjns_core.export.graphs import cytoscape_bytes, export_graph, graphml_bytes
@@ -14,6 +15,7 @@ from bjns_core.export.methods import methods_text
 from bjns_core.export.report import report_html, report_section
 from bjns_core.export.script import repeat_script
 from bjns_core.export.workbook import workbook_bytes
+from bjns_core.figures.network.atlas import make_atlas
 from bjns_core.figures.network.layout import network_layout
 from bjns_core.figures.rendering.to_file import to_files
 from bjns_core.result import Result
@@ -49,7 +51,7 @@ def export_files(
     draw = partial(to_files, formats=options.formats, width_mm=options.width_mm, dpi=options.dpi)
     with Drawing(charts, draw) as drawing:
         monitor.report(0.25, "Writing graphs and matrices")
-        for file in chain(_graph_files(result), _matrix_files(result)):
+        for file in chain(_graph_files(result, options), _matrix_files(result)):
             monitor.check()
             yield file
         monitor.report(0.4, "Writing the report")
@@ -72,7 +74,12 @@ def with_layout(result: Result) -> Result:
     return replace(result, layout=network_layout(result))
 
 
-def _graph_files(result: Result) -> Iterator[File]:
+def network_cx2(result: Result, options: ExportOptions) -> bytes:
+    return cx2_bytes(result, make_atlas(result, options.class_column), whole_map(result))
+
+
+def _graph_files(result: Result, options: ExportOptions) -> Iterator[File]:
+    yield "network.cx2", network_cx2(result, options)
     stems = [f"graphs/{stem}" for stem in file_stems(result.groups.names)]
     for stem, group in zip(["network", *stems], [None, *result.groups.names], strict=True):
         graph = export_graph(result, group)

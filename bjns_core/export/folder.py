@@ -26,6 +26,7 @@ MAIN_FILES = (
     "tables.xlsx",
     "network.graphml",
     "network.cyjs",
+    "network.cx2",
     "report.html",
     "methods.txt",
     "repeat.py",

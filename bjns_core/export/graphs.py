@@ -4,16 +4,24 @@ import io
 import json
 from collections.abc import Hashable, Mapping
 from typing import Any
+from xml.etree import ElementTree
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 
+from bjns_core.analysis.technical import compounds
 from bjns_core.figures.network.layout import network_layout
 from bjns_core.result import Result
 from bjns_core.support.text import printable
 
-_RESERVED = {"id", "name", "value", "label", "parent", "source", "target", "degree", "x", "y"}
+_OUR_FIELDS = {"id", "name", "value", "label", "parent", "source", "target", "degree", "x", "y"}
+_GEPHI_FIELDS = {"z", "xpos", "ypos", "size", "r", "g", "b", "color", "weight", "timeset", "d3", "d7"}
+_RESERVED = _OUR_FIELDS | _GEPHI_FIELDS | {"selected", "suid", "shared name", "map style", "map size", "map label"}
 _PIXELS_PER_NODE = 60
+_GRAPHML = "http://graphml.graphdrawing.org/xmlns"
+# No leading zero and no more digits than a float holds, or an id such as 007 would be changed.
+_NUMBER = r"[-+]?(?:(?:0|[1-9]\d{0,14})(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 
 
 def export_graph(result: Result, group: str | None) -> nx.Graph:
@@ -22,19 +30,35 @@ def export_graph(result: Result, group: str | None) -> nx.Graph:
     places = network_layout(result)[["x", "y"]].reindex(result.features).dropna()
     extent = float(np.ptp(places.to_numpy(), axis=0).max()) if len(places) else 0.0
     scale = _PIXELS_PER_NODE * len(places) ** 0.5 / (extent or 1.0)
+    for name, x, y in result.arrangement.moved if result.arrangement else ():
+        places.loc[name] = x, y
     at = (places * [scale, -scale]).round(1).to_dict("index")  # y runs downwards in graph viewers
-    ids = _node_ids(list(source))
+    ids, annotations = _node_ids(list(source)), _typed(result.groups.features).to_dict("index")
     graph = nx.Graph(name=printable(source.name))
     for node, attributes in source.nodes(data=True):
         built_in = {"name": ids[node], "label": ids[node], "degree": source.degree[node]}
+        attributes = attributes | {str(name): value for name, value in annotations.get(node, {}).items()}
         graph.add_nodes_from([(ids[node], built_in | at.get(node, {}) | _scalars(attributes))])
     graph.add_edges_from((ids[a], ids[b], _scalars(attributes)) for a, b, attributes in source.edges(data=True))
+    if not (compound := compounds(result)).is_unique:
+        for a, b in source.edges:
+            graph.edges[ids[a], ids[b]]["technical"] = compound[a] == compound[b]
     return graph
 
 
 def graphml_bytes(graph: nx.Graph) -> bytes:
-    nx.write_graphml(graph, buffer := io.BytesIO(), infer_numeric_types=True)
-    return buffer.getvalue()
+    """With two changes to what NetworkX writes, for the readers that need them."""
+    nx.write_graphml_xml(graph, buffer := io.BytesIO(), infer_numeric_types=True)
+    root = ElementTree.fromstring(buffer.getvalue())
+    for element in root.iter():
+        element.tag = element.tag.removeprefix(f"{{{_GRAPHML}}}")
+        # Gephi takes the keys d3 and d7 for labels, as yEd writes them.
+        if field := {"key": "id", "data": "key"}.get(element.tag):
+            element.set(field, element.attrib[field].replace("d", "key"))
+    root.set("xmlns", _GRAPHML)
+    for body in root.iter("graph"):  # a reader that streams would give the graph's name to its last edge
+        body[:] = sorted(body, key=lambda element: element.tag != "data")
+    return ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)
 
 
 def cytoscape_bytes(graph: nx.Graph) -> bytes:
@@ -59,13 +83,23 @@ def _node_ids(names: list[str]) -> dict[str, str]:
     return ids
 
 
+def _typed(annotations: pd.DataFrame) -> pd.DataFrame:
+    """Each column of one type: numbers where all that it holds are numbers, such as m/z, and otherwise text."""
+    typed = annotations.copy()
+    for name, column in annotations.items():
+        if not pd.api.types.is_numeric_dtype(column):
+            texts = column.dropna().astype(str)
+            numeric = texts.str.strip().str.fullmatch(_NUMBER).all()
+            typed[name] = (pd.to_numeric(texts.str.strip()) if numeric else texts).astype(object)
+    return typed
+
+
 def _scalars(attributes: Mapping[str, Any]) -> dict[Hashable, Any]:
     """An annotation named like one of the formats' own fields would take its place, so it gets a prefix."""
     plain: dict[Hashable, Any] = {}
     for name, value in attributes.items():
         value = value.item() if isinstance(value, np.generic) else value
-        number = isinstance(value, int | float) and np.isfinite(value)
-        plain[printable(f"feature {name}" if name.casefold() in _RESERVED else name)] = (
-            value if number else printable(value)
-        )
+        if not (pd.isna(value) or (isinstance(value, float) and np.isinf(value))):
+            safe_name = printable(f"feature {name}" if name.casefold() in _RESERVED else name)
+            plain[safe_name] = value if isinstance(value, int | float) else printable(value)
     return plain

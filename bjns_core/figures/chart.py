@@ -62,6 +62,7 @@ class LegendEntry:
     shape: Symbol | Dash = "square"
     size: float | None = None  # a symbol's diameter or a line's width
     starts_line: bool = False
+    opacity: float = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +80,18 @@ class Points:
     name: str = ""
     hover: Texts | None = None
     keys: Texts | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Discs:
+    """Filled circles whose `radius` is in the units of the axes, which must be equal."""
+
+    x: Numbers
+    y: Numbers
+    radius: Numbers
+    _: KW_ONLY
+    colour: str | Texts = SHARED
+    opacity: float = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,8 +192,9 @@ class Text:
 class Labels:
     """Names beside their points, the most important first. One that finds no free place is left out.
 
-    `anchor` is the side tried first, and `clearance` the diameter of the marker at each point. The first `bold` names
-    are bold. At most `most` are drawn, at points `apart` pixels or more from each other.
+    `anchor` is the side tried first, and `clearance` the diameter of the marker at each point. A name with a `radius`,
+    in the units of the axes, goes below a disc of that size if it can. The first `bold` names are bold, and are given
+    up last. At most `most` are drawn. `avoid` is the x and y of further points that are best left uncovered.
     """
 
     x: Numbers
@@ -191,9 +205,10 @@ class Labels:
     colour: str | Texts = INK
     size: float = 11
     clearance: float | Numbers = 7
+    radius: float | Numbers = 0
+    avoid: tuple[Numbers, Numbers] = ((), ())
     bold: int = 0
     most: int | None = None
-    apart: float = 0
 
 
 @dataclass(frozen=True)
@@ -209,12 +224,15 @@ class Rule:
     name: str = ""
 
 
-Mark = Points | Line | Segments | Bars | Band | Heatmap | Text | Labels | Rule
+Mark = Points | Discs | Line | Segments | Bars | Band | Heatmap | Text | Labels | Rule
 
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """Marks on one pair of axes, drawn in order. `equal` gives x and y one scale; `message` is shown in the middle."""
+    """Marks on one pair of axes, drawn in order. `equal` gives x and y one scale; `message` is shown in the middle.
+
+    A `wide` panel takes its whole row. A `letter` goes before the title, which then starts at the left.
+    """
 
     marks: Sequence[Mark]
     _: KW_ONLY
@@ -223,6 +241,8 @@ class Panel:
     title: str = ""
     equal: bool = False
     message: str = ""
+    wide: bool = False
+    letter: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -235,6 +255,8 @@ class Chart:
         What the figure is, in a few words: its file name and its description for screen readers.
     title, subtitle
         Drawn above the panels.
+    footnote
+        Drawn beneath the legend.
     height
         Of all the rows of panels together. Titles, tick labels and the legend add to it.
     column_widths, row_heights
@@ -254,6 +276,7 @@ class Chart:
     _: KW_ONLY
     title: str = ""
     subtitle: str = ""
+    footnote: str = ""
     height: float = 300
     columns: int = 1
     column_widths: Sequence[float] = ()

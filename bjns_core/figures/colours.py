@@ -34,6 +34,10 @@ PALETTE = (
     "#5842ff", "#47acc4", "#bd2466", "#c3a64f", "#11706a", "#ed766b",
 )  # fmt: skip
 
+# On a map. Edges avoid blue and red, which there mean lower and higher. Features take what the edges leave.
+EDGE_PALETTE = ("#945295", "#12b171", "#e69f00", "#fc6fc2", "#985432", "#5842ff", "#11706a")
+NODE_PALETTE = (*PALETTE, "#8fb032", "#b39ddb", "#7fd6c2", "#e3d23c")
+
 DIVERGING = ("#1f66b5", "#62a6db", WELL, "#ee8a66", "#c4262e")
 SEQUENTIAL = (WELL, "#7cc4b8", "#2a93b0", "#5a4fcf")
 SPECTRUM = ("#5a4fcf", "#2a93b0", "#4fb873", "#e0b400")  # for points, where the low end must show too

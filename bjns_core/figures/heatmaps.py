@@ -22,11 +22,12 @@ _MOST_CELLS = 32_000_000
 _MOST_COLOURED = 12
 _MOST_NAMED_FEATURES = 30
 _LARGEST_LEGIBLE, _MOST_SPOTS = 100, 200
+_WIDEST_GAP = {"partial-correlation": 0.2, "probability": 0.5}  # between two matrices that are drawn as one
 _LEAST_NAMED_SHARE = 0.03  # a smaller class gets no label and no lines
 
 
 @dataclass(frozen=True, eq=False)
-class Arrangement:
+class FeatureOrder:
     """An order of the features, with the (name, start, end) of each class's block if it is by class."""
 
     positions: NDArray[np.intp]
@@ -35,15 +36,32 @@ class Arrangement:
     caption: str
 
 
-def arrange_features(groups: Groups, order: str, class_column: str | None) -> Arrangement:
+@dataclass(eq=False)
+class _Picture:
+    """Matrices with the same signed `edges`, their mean, and how far any cell of theirs is from the first one's."""
+
+    matrices: list[Matrix]
+    edges: frozenset[tuple[int, bool]]
+    first: NDArray[np.float32]
+    mean: NDArray[np.float32]
+    largest_gap: float = 0
+
+    def title(self, result: Result) -> str:
+        components = [matrix.title for matrix in self.matrices if not matrix.is_group]
+        if 1 < len(result.groups.names) == len(self.matrices) - len(components):
+            return " and ".join(["Every group", *components])
+        return " and ".join(matrix.title for matrix in self.matrices)
+
+
+def arrange_features(groups: Groups, order: str, class_column: str | None) -> FeatureOrder:
     positions = feature_order(groups, order, class_column)
     names = groups.features.index[positions]
     if order != "class" or class_column is None:
-        return Arrangement(positions, names, (), "in the order given" if order == "given" else "ordered by clustering")
+        return FeatureOrder(positions, names, (), "in the order given" if order == "given" else "ordered by clustering")
     sizes = feature_classes(groups.features, class_column).iloc[positions].value_counts(sort=False)
     blocks = zip(map(str, sizes.index), sizes.cumsum() - sizes, sizes.cumsum(), strict=True)
     large = tuple(block for block in blocks if block[2] - block[1] >= _LEAST_NAMED_SHARE * len(names))
-    return Arrangement(positions, names, large, f"ordered by {class_column}")
+    return FeatureOrder(positions, names, large, f"ordered by {class_column}")
 
 
 def default_matrices(result: Result) -> list[Matrix]:
@@ -51,28 +69,31 @@ def default_matrices(result: Result) -> list[Matrix]:
     return main_matrices(result, min(MOST_PANELS, _MOST_CELLS // len(result.features) ** 2))
 
 
-def matrix_heatmaps(result: Result, matrices: Sequence[Matrix], quantity: str, arrangement: Arrangement) -> Chart:
-    """These matrices on one colour scale, which is the same whichever of them are chosen."""
-    grid, columns = _grid(matrices)
+def matrix_heatmaps(result: Result, matrices: Sequence[Matrix], quantity: str, ordered: FeatureOrder) -> Chart:
+    """These matrices on one colour scale, which is the same whichever of them are chosen. No picture comes twice."""
+    pictures = _distinct_pictures(result, matrices, quantity)
+    grid, columns = _grid(pictures)
     scale = _scale(result, quantity)
     panels: list[Panel | None] = []
-    for place, matrix in enumerate(grid):
-        if matrix is None:
+    for place, picture in enumerate(grid):
+        if picture is None:
             panels.append(None)
             continue
-        values = matrix_table(result, matrix, quantity).to_numpy(np.float32)
-        values = values[np.ix_(arrangement.positions, arrangement.positions)]
+        values = picture.mean[np.ix_(ordered.positions, ordered.positions)]
         marks: list[Mark] = [Heatmap(values)]
         if len(spots := _spots(np.abs(values) >= (0.5 if quantity == "probability" else 1e-9))):
             marks.append(Points(spots[:, 1], spots[:, 0], values=values[*spots.T], size=4, symbol="square"))
         # A matrix is symmetric, so the labels of the rows serve for the columns too.
-        panel = _panel(marks, arrangement, label_x=len(matrices) == 1, label_y=place % columns == 0)
-        panels.append(replace(panel, title=matrix.title, message="" if values.any() else "No edges"))
+        panel = _panel(marks, ordered, label_x=len(pictures) == 1, label_y=place % columns == 0)
+        panels.append(replace(panel, title=picture.title(result), message="" if values.any() else "No edges"))
     return Chart(
         f"Heatmaps of {QUANTITIES[quantity].lower()}",
         panels,
         title="Probability of an edge" if quantity == "probability" else "Partial correlation of the selected edges",
-        subtitle=f"{_about(arrangement, 'strongest')}{_clipped(result, scale)}{_left_out(result, matrices)}",
+        subtitle=_about(ordered, "strongest")
+        + _merged(pictures)
+        + _clipped(result, scale)
+        + _left_out(result, matrices),
         height=ceil(len(panels) / columns) * min(620, 1100 / columns),
         columns=columns,
         share_x="all",
@@ -82,7 +103,7 @@ def matrix_heatmaps(result: Result, matrices: Sequence[Matrix], quantity: str, a
     )
 
 
-def component_heatmap(result: Result, arrangement: Arrangement) -> Chart:
+def component_heatmap(result: Result, ordered: FeatureOrder) -> Chart:
     """Every selected pair in the colour of its component, or of the way in which it differs."""
     edges, count, colours = result.edges, len(result.features), kind_colours(result)
     kinds = edge_kinds(result, edges)
@@ -93,36 +114,62 @@ def component_heatmap(result: Result, arrangement: Arrangement) -> Chart:
     if len(rest := sizes[_MOST_COLOURED:]):
         entries.append(LegendEntry(f"{counted(len(rest), 'other component')} ({rest.sum():,})", OTHER))
     codes = np.minimum(sizes.index.get_indexer(pd.Index(kinds)), _MOST_COLOURED) + 1
-    first, second = np.argsort(arrangement.positions)[np.array(result.groups.ends(edges))]
+    first, second = np.argsort(ordered.positions)[np.array(result.groups.ends(edges))]
     values = np.zeros((count, count), np.uint8)
     values[first, second] = values[second, first] = codes
     marks: list[Mark] = [Heatmap(values, classes=entries)]
     if len(spots := _spots(values > 1)):
         spot_colours = [entries[code].colour for code in values[*spots.T]]
         marks.append(Points(spots[:, 1], spots[:, 0], colour=spot_colours, size=6, symbol="square"))
-    panel = replace(_panel(marks, arrangement, label_x=True, label_y=True), message="" if len(edges) else "No edges")
+    panel = replace(_panel(marks, ordered, label_x=True, label_y=True), message="" if len(edges) else "No edges")
     title = "Each edge in the colour of its component"
-    return Chart(
-        "Heatmap of components", [panel], title=title, subtitle=_about(arrangement, "rarer component"), height=560
-    )
+    return Chart("Heatmap of components", [panel], title=title, subtitle=_about(ordered, "rarer component"), height=560)
 
 
-def _grid(matrices: Sequence[Matrix]) -> tuple[list[Matrix | None], int]:
+def _distinct_pictures(result: Result, matrices: Sequence[Matrix], quantity: str) -> list[_Picture]:
+    pictures: list[_Picture] = []
+    every_edge = result.edges
+    for matrix in matrices:
+        edges = (
+            result.group_edges(matrix.name) if matrix.is_group else every_edge[every_edge["component"] == matrix.name]
+        )
+        signed = frozenset(zip(edges.index, edges["partial_correlation"] < 0, strict=True))
+        values = matrix_table(result, matrix, quantity).to_numpy(np.float32)
+        for twin in (picture for picture in pictures if picture.edges == signed):
+            if (gap := float(np.abs(values - twin.first).max())) <= _WIDEST_GAP[quantity]:
+                twin.matrices.append(matrix)
+                twin.mean = twin.mean + (values - twin.mean) / np.float32(len(twin.matrices))
+                twin.largest_gap = max(twin.largest_gap, gap)
+                break
+        else:
+            pictures.append(_Picture([matrix], signed, values, values))
+    return pictures
+
+
+def _merged(pictures: Sequence[_Picture]) -> str:
+    if all(len(picture.matrices) == 1 for picture in pictures):
+        return ""
+    gap = max(picture.largest_gap for picture in pictures)
+    mean = f", as their mean; no cell is more than {ceil(100 * gap) / 100:g} from the first one's" if gap else ""
+    return f" Matrices with the same edges are drawn once{mean}."
+
+
+def _grid(pictures: Sequence[_Picture]) -> tuple[list[_Picture | None], int]:
     """The cells row by row, and the number of columns. The components start on a row of their own."""
-    groups: list[Matrix | None] = [matrix for matrix in matrices if matrix.is_group]
-    components = [matrix for matrix in matrices if not matrix.is_group]
-    if len(matrices) <= 3:
-        return [*groups, *components], len(matrices)
+    groups: list[_Picture | None] = [picture for picture in pictures if picture.matrices[0].is_group]
+    components = [picture for picture in pictures if not picture.matrices[0].is_group]
+    if len(pictures) <= 3:
+        return [*groups, *components], len(pictures)
     rows = {n: ceil(len(groups) / n) + ceil(len(components) / n) for n in (2, 3, 4)}
     # Few rows and few empty cells, in a figure that fits on a page.
     columns = min((n for n in rows if rows[n] <= n + 1 or n == 4), key=lambda n: rows[n] * (n + 2))
     return [*groups, *[None] * (-len(groups) % columns if components else 0), *components], columns
 
 
-def _about(arrangement: Arrangement, winner: str) -> str:
-    count = len(arrangement.names)
+def _about(ordered: FeatureOrder, winner: str) -> str:
+    count = len(ordered.names)
     pooled = f" Where pairs share a pixel, the {winner} shows." if count > 2 * _LARGEST_LEGIBLE else ""
-    return f"{counted(count, 'feature')}, {arrangement.caption}.{pooled}"
+    return f"{counted(count, 'feature')}, {ordered.caption}.{pooled}"
 
 
 def _clipped(result: Result, scale: ColourScale) -> str:
@@ -153,8 +200,8 @@ def _spots(filled: NDArray[np.bool_]) -> NDArray[np.intp]:
     return np.argwhere(filled) if few else np.empty((0, 2), np.intp)
 
 
-def _panel(marks: list[Mark], arrangement: Arrangement, *, label_x: bool, label_y: bool) -> Panel:
-    names, blocks = arrangement.names, arrangement.blocks
+def _panel(marks: list[Mark], ordered: FeatureOrder, *, label_x: bool, label_y: bool) -> Panel:
+    names, blocks = ordered.names, ordered.blocks
     borders = sorted({end for block in blocks for end in block[1:]} - {0, len(names)})
     lines = [
         Rule(at - 0.5, vertical=vertical, colour=MUTED, width=0.3, dash="solid")

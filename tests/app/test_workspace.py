@@ -11,6 +11,7 @@ import bjns_core as bjns
 from bjns_app.state import autosave, jobs
 from bjns_app.state.registry import FORGET_AFTER_SECONDS, GIVE_WAY_AFTER_SECONDS, MOST_KEPT, Registry
 from bjns_app.state.workspace import Workspace
+from bjns_core.model.arrangement import Arrangement
 from bjns_core.support.work import Monitor
 from tests.processes import wait_until
 from tests.storage.analyses import whole_analysis
@@ -196,3 +197,15 @@ def test_an_unwatched_job_gives_way_to_a_watched_one():
     away.last_seen -= GIVE_WAY_AFTER_SECONDS + 1
     registry.tidy(time.monotonic())
     assert (ended(unwatched), ended(waiting)) == ("cancelled", "done")
+
+
+def test_arranging_the_map_keeps_what_was_worked_out_and_spares_a_newer_fit():
+    workspace, before, arrangement = Workspace(), whole_analysis(), Arrangement(title="Mine")
+    workspace.set_result(before)
+    workspace.derived(before, "costly", lambda: "first")
+    workspace.arrange(before, arrangement)
+    assert before.arrangement != workspace.result.arrangement == arrangement
+    assert workspace.derived(workspace.result, "costly", lambda: "again") == "first"
+    workspace.set_result(replace(before, posterior=replace(before.posterior)))
+    workspace.arrange(before, arrangement)
+    assert workspace.result.arrangement == before.arrangement

@@ -153,7 +153,7 @@ def test_a_figure_holds_names_as_they_were_given(files):
 
 
 def test_no_name_becomes_a_path(files):
-    assert all(re.fullmatch(r"((figures|graphs|matrices|tables)/)?[\w-]+\.[a-z]+", name) for name in files)
+    assert all(re.fullmatch(r"((figures|graphs|matrices|tables)/)?[\w-]+\.[a-z2]+", name) for name in files)
 
 
 def test_the_report_needs_no_other_file_and_keeps_names_as_text(result, files):

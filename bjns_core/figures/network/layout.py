@@ -17,6 +17,9 @@ _PACKING = 0.72  # the share of a frame that discs can fill with ease
 _SPARSE = 1.6  # edges per feature
 _LARGEST_KAMADA_KAWAI = 200  # its cost grows with the square of the nodes
 _SETTLING_STEPS = 150
+_RING = 0.68  # of a disc's radius
+_MARGIN = 0.8
+_SMALLEST_HALF_FRAME = (4, 2.5)
 
 
 def network_layout(result: Result) -> pd.DataFrame:
@@ -30,18 +33,64 @@ def network_layout(result: Result) -> pd.DataFrame:
     default = result.select("least-error")
     edges = default.edges
     first, second = result.groups.ends(edges)
-    weights = edges["partial_correlation"].abs().fillna(0).clip(lower=0.01)
-    graph = nx.Graph()
-    graph.add_weighted_edges_from(sorted(zip(first.tolist(), second.tolist(), weights, strict=True)))
     module = pd.factorize(modules(default))[0]
+    places = _laid_out(first, second, edges["partial_correlation"].to_numpy(), module)
+    return pd.DataFrame(places, result.features, ["x", "y"])
+
+
+def close_up_layout(first: np.ndarray, second: np.ndarray, strength: np.ndarray, module: np.ndarray) -> np.ndarray:
+    """Features × (x, y) for a part of a network, given its edges' ends and each feature's module."""
+    if len(module) > _LARGEST_KAMADA_KAWAI:
+        return _laid_out(first, second, strength, module)
+    places = _laid_out(first, second, strength, np.zeros(len(module)))
+    # Names are wide, so a round patch is stretched to the shape of the map.
+    across, down = np.ptp(places, axis=0) + 1
+    return (places * (np.clip(ASPECT * down / across, 1, 1.6), 1)).round(3)
+
+
+def module_discs(places: np.ndarray, members: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """For the overview: each module's radius, and the shift from its features' centre that keeps the discs apart."""
+    radii = np.array([0.25 + 0.55 * _radius(len(inside)) for inside in members])
+    start = np.reshape([places[inside].mean(axis=0) for inside in members], (-1, 2))
+    centres = start + np.random.default_rng(0).normal(0, 1e-3, start.shape)  # parts two at one spot
+    a, b = np.triu_indices(len(members), 1)
+    for _ in range(_SETTLING_STEPS):
+        overlaps = radii[a] + radii[b] + _MODULE_GAP - np.hypot(*(centres[a] - centres[b]).T)
+        _move_apart(centres, a, b, 0.3 * np.maximum(overlaps, 0))
+    return radii.round(3), centres - start
+
+
+def disc_insets(first: np.ndarray, second: np.ndarray, module: np.ndarray, radii: np.ndarray) -> np.ndarray:
+    """Features × (x, y) from their disc's centre. The ends of these edges stand in a ring, partners side by side."""
+    graph = nx.Graph(list(zip(first.tolist(), second.tolist(), strict=True)))
+    ends = np.array(list(nx.dfs_preorder_nodes(graph)), int)
+    insets = np.zeros((len(module), 2))
+    for number, radius in enumerate(radii):
+        ring = ends[module[ends] == number]
+        angles = 1 + np.linspace(0, 2 * math.pi, len(ring), endpoint=False)  # not level, or names would lie on edges
+        insets[ring] = _RING * radius * np.column_stack([np.cos(angles), np.sin(angles)])
+    return insets
+
+
+def frame_around(points: np.ndarray) -> np.ndarray:
+    """The lower left and upper right corner of a map that shows these points."""
+    middle = (points.min(axis=0) + points.max(axis=0)) / 2
+    half = np.maximum(np.ptp(points, axis=0) / 2 * (1.08, 1.02) + _MARGIN, _SMALLEST_HALF_FRAME)  # room for names
+    return np.array([middle - half, middle + half])
+
+
+def _laid_out(first: np.ndarray, second: np.ndarray, strength: np.ndarray, module: np.ndarray) -> np.ndarray:
+    weights = np.maximum(np.abs(np.nan_to_num(strength)), 0.01)
+    graph = nx.Graph()
+    graph.add_weighted_edges_from(sorted(zip(first.tolist(), second.tolist(), weights.tolist(), strict=True)))
     islands = sorted(map(sorted, nx.connected_components(graph)), key=lambda nodes: (-len(nodes), nodes))
-    places = np.zeros((len(result.features), 2))
+    places = np.zeros((len(module), 2))
     shapes = [_island(_renumbered(graph, nodes), module[nodes]) for nodes in islands]
     for nodes, shape in zip(islands, _packed(shapes), strict=True):
         places[nodes] = shape
     lone = [node for node in range(len(places)) if node not in graph]
     places[lone] = _rows_beneath(places[list(graph)], len(lone))
-    return pd.DataFrame(places.round(3), result.features, ["x", "y"])
+    return places.round(3)
 
 
 def _renumbered(graph: nx.Graph, nodes: list[int]) -> nx.Graph:

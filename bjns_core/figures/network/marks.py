@@ -25,7 +25,7 @@ def clicked_features(key: str) -> tuple[str, ...]:
     return tuple(json.loads(key))
 
 
-def edge_width(strength: float | np.ndarray, scale: float) -> np.ndarray:
+def edge_width(strength: float | np.ndarray, scale: float | np.ndarray) -> np.ndarray:
     return scale * (0.35 + 4 * np.abs(strength))
 
 
@@ -80,12 +80,12 @@ def edge_marks(edges: pd.DataFrame, scale: float, *, clickable: bool = True) -> 
         within_reach = clickable and (opacities >= opacity).sum() <= _MOST_CLICKABLE_EDGES
         signs: dict[Dash, np.ndarray] = {"solid": strength >= 0, "dash": strength < 0}
         for dash, signed in signs.items():
-            if len(own := edges[signed & (opacities == opacity)]):
-                rows = list(own.itertuples()) if within_reach else None
+            if len(alike := edges[signed & (opacities == opacity)]):
+                rows = list(alike.itertuples()) if within_reach else None
                 yield Segments(
-                    *(own[end].to_numpy() for end in ("x0", "y0", "x1", "y1")),
-                    colour=own["colour"].to_numpy(),
-                    width=edge_width(own["partial_correlation"].to_numpy(), scale),
+                    *(alike[end].to_numpy() for end in ("x0", "y0", "x1", "y1")),
+                    colour=alike["colour"].to_numpy(),
+                    width=edge_width(alike["partial_correlation"].to_numpy(), scale),
                     dash=dash,
                     opacity=float(opacity),
                     hover=rows and [_EDGE_HOVER.format(row) for row in rows],
@@ -101,14 +101,14 @@ _EDGE_HOVER = (
 
 def node_marks(nodes: pd.DataFrame, *, opacity: float = 1) -> Iterator[Points]:
     """Features with x, y, colour, symbol, size and hover as points, the largest on top."""
-    for symbol, own in nodes.sort_values("size", kind="stable").groupby("symbol"):
+    for symbol, alike in nodes.sort_values("size", kind="stable").groupby("symbol"):
         yield Points(
-            own["x"].to_numpy(),
-            own["y"].to_numpy(),
-            colour=own["colour"].to_numpy(),
-            size=own["size"].to_numpy() * (0.9 if symbol == "square" else 1),
+            alike["x"].to_numpy(),
+            alike["y"].to_numpy(),
+            colour=alike["colour"].to_numpy(),
+            size=alike["size"].to_numpy() * (0.9 if symbol == "square" else 1),
             symbol=symbol,  # type: ignore[arg-type]
             opacity=opacity,
-            hover=own["hover"].tolist(),
-            keys=[click_key(name) for name in own.index],
+            hover=alike["hover"].tolist(),
+            keys=[click_key(name) for name in alike.index],
         )

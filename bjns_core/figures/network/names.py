@@ -31,9 +31,11 @@ _STEPS = 400
 
 def names_map(scene: Scene, component: str) -> Chart:
     """One component, given by its label. Features move from their usual places only to make room for their names."""
-    edges, name = scene.edges[scene.edges["component"] == component], f"Network with names: {component}"
+    edges, design = scene.result.edges, scene.result.design
+    edges, name = edges[edges["component"] == component], f"Network with names: {component}"
+    title = f"{component} ({design.symbols[design.index(component)]})"
     if edges.empty:
-        return message_chart(name, scene.why_empty(f"No edge is in “{component}”"), title=scene.title(component))
+        return message_chart(name, f"No edge is in “{component}” under the selection rule in force.", title=title)
     nodes = scene.nodes.loc[hubs(edges, scene.nodes.index).index]
     names = [shortened(feature, 32) for feature in nodes.index]
     size = 10.5 if len(nodes) <= 200 else 9
@@ -57,11 +59,11 @@ def names_map(scene: Scene, component: str) -> Chart:
     x_axis, y_axis = (Axis(limits=(0, length), visible=False) for length in page)
     positive, negative = sign_legend(coloured=False)
     unnamed = "" if named.all() else f"; the {named.sum():,} best connected are named"
-    notes = f"{scene.filters}{unnamed}{paling_note(lines)}"
+    notes = f"{unnamed}{paling_note(lines)}"
     return Chart(
         name,
         [Panel(marks, x=x_axis, y=y_axis, equal=True)],
-        title=scene.title(component),
+        title=title,
         subtitle=f"{counted(len(edges), 'edge')} among {counted(len(nodes), 'feature')}{notes}",
         height=page[1],
         legend=[*scene.legend(nodes.index), replace(positive, starts_line=True), negative, *width_legend(0.7)],

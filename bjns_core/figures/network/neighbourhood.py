@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from bjns_core.figures.chart import Axis, Chart, Labels, LegendEntry, Mark, Panel, message_chart
-from bjns_core.figures.colours import INK, MUTED
+from bjns_core.figures.colours import INK, MUTED, SHARED
 from bjns_core.figures.network.marks import edge_marks, node_marks, placed_edges, sign_legend, width_legend
-from bjns_core.figures.network.scene import Scene
+from bjns_core.result import Result
 from bjns_core.support.text import counted, shortened
 from bjns_core.tables.nodes import edges_at
 
@@ -17,9 +17,9 @@ _ROW = 19
 _LINE_SCALE = 1.5
 
 
-def neighbourhood_chart(scene: Scene, feature: str) -> Chart:
+def neighbourhood_chart(result: Result, feature: str) -> Chart:
     """A star per group, with each neighbour in the same place in all. The map's filters do not apply."""
-    result, name = scene.result, f"Neighbours of {feature}"
+    name = f"Neighbours of {feature}"
     edges = edges_at(result.edges, feature)
     if edges.empty:
         return message_chart(name, "It has no edge in any group under the selection rule in force.")
@@ -27,7 +27,7 @@ def neighbourhood_chart(scene: Scene, feature: str) -> Chart:
     kept = edges.sort_values("n_groups", kind="stable").head(_MOST_NEIGHBOURS)
     around = kept.sort_values("partial_correlation", ascending=False, kind="stable")["neighbour"].tolist()
     rows = math.ceil(len(around) / 2)
-    nodes = scene.looks.loc[[feature, *around]].assign(hover=[feature, *around])
+    nodes = pd.DataFrame({"colour": SHARED, "symbol": "circle", "hover": [feature, *around]}, [feature, *around])
     nodes[["x", "y"]] = np.vstack([(0, 0), _ring(len(around), rows)])
     groups = result.groups.names
     panels = [_star(group, result.group_edges(group, edges), nodes, rows) for group in groups]
@@ -40,7 +40,7 @@ def neighbourhood_chart(scene: Scene, feature: str) -> Chart:
         height=math.ceil(len(groups) / 2) * max(_ROW * (rows + 1), 70),
         columns=2,
         narrowest_column=400,
-        legend=[*sign_legend(), *width_legend(_LINE_SCALE), *absent, *scene.legend(nodes.index)],
+        legend=[*sign_legend(), *width_legend(_LINE_SCALE), *absent],
     )
 
 

@@ -62,7 +62,7 @@ class Ruler:
 
 @dataclass(frozen=True, eq=False)
 class Cell:
-    """A panel in its place. `number` is its position among the chart's panels."""
+    """A panel in its place. `number` is its position among the chart's panels, and `before` the room on its left."""
 
     number: int
     panel: Panel
@@ -73,6 +73,7 @@ class Cell:
     top: float = 0
     width: float = 0
     height: float = 0
+    before: float = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +86,7 @@ class Frame:
     subtitle: str
     cells: list[Cell]
     legend: list[tuple[LegendEntry, float, float]]
+    footnote: str
 
 
 def arrange(chart: Chart, width: float) -> Frame:
@@ -103,7 +105,9 @@ def arrange(chart: Chart, width: float) -> Frame:
     bottom = max((cell.top + cell.height + cell.x.room for cell in cells), default=top) + PAD
     legend = _legend_in_rows(legend_entries(chart), bottom + PAD, width)
     height = legend[-1][2] + LEGEND_ROW / 2 + PAD if legend else bottom
-    return Frame(width, height, title, subtitle, [_equalised(cell) for cell in cells], legend)
+    footnote = wrapped(chart.footnote, TICK_SIZE, width - 2 * PAD, most_lines=8)
+    height += text_height(footnote, TICK_SIZE) + (PAD if footnote else 0)
+    return Frame(width, height, title, subtitle, [_equalised(cell) for cell in cells], legend, footnote)
 
 
 def _reflowed(chart: Chart, columns: int) -> Chart:
@@ -111,6 +115,10 @@ def _reflowed(chart: Chart, columns: int) -> Chart:
     if chart.share_y == "all" and panels[0].y.categories is not None:  # only the first column names them
         labelled, bare = panels[0].y, replace(panels[0].y, ticks=[])
         panels = [replace(panel, y=bare if n % columns else labelled) for n, panel in enumerate(panels)]
+    if len(chart.row_heights):  # panels that are not alike: one under another, each as tall as it was
+        heights = _shares(chart.row_heights, len(chart.row_heights), chart.height)
+        kept = [heights[number // chart.columns] for number, panel in enumerate(chart.panels) if panel]
+        return replace(chart, panels=panels, columns=1, column_widths=(), row_heights=kept, height=sum(kept))
     before, after = math.ceil(len(chart.panels) / chart.columns), math.ceil(len(panels) / columns)
     return replace(chart, panels=panels, columns=columns, height=chart.height * after / before)
 
@@ -189,7 +197,10 @@ def _first_guess(chart: Chart, room: float) -> list[Cell]:
 
 
 def _lettered(cell: Cell, chart_width: float) -> Cell:
-    title = wrapped(cell.panel.title, SIZE * BOLD_WIDENING, cell.width + GAP / 2)
+    title, room = cell.panel.title, cell.width + GAP / 2
+    if cell.panel.letter:
+        title, room = f"{cell.panel.letter}   {title}", cell.before + cell.width
+    title = wrapped(title, SIZE * BOLD_WIDENING, room)
     drawn = _equalised(cell)
     return replace(cell, title=title, x=_x_ruler(cell.x, drawn.width), y=_y_ruler(cell.y, drawn.height, chart_width))
 
@@ -269,13 +280,21 @@ def _placed(chart: Chart, cells: list[Cell], top: float, room: float) -> list[Ce
     if cells and all(cell.panel.equal for cell in cells):  # a narrow figure of maps is also a short one
         needed = max(widths[cell.number % chart.columns] * _aspect(cell) for cell in cells)
         heights = np.minimum(heights, needed)
+    for cell in cells:
+        if cell.panel.wide and cell.panel.equal:
+            row = cell.number // chart.columns
+            heights[row] = min(heights[row], room * _aspect(cell))
     lefts = PAD + np.cumsum(before + widths + after) - widths - after
     tops = top + np.cumsum(above + heights + below) - heights - below
-    places = (divmod(cell.number, chart.columns) for cell in cells)
-    return [
-        replace(cell, left=lefts[column], top=tops[row], width=widths[column], height=heights[row])
-        for cell, (row, column) in zip(cells, places, strict=True)
-    ]
+
+    def in_place(cell: Cell) -> Cell:
+        row, column = divmod(cell.number, chart.columns)
+        cell = replace(cell, top=tops[row], height=heights[row])
+        if cell.panel.wide:
+            return replace(cell, left=PAD + cell.y.room, width=room - cell.y.room, before=cell.y.room)
+        return replace(cell, left=lefts[column], width=widths[column], before=before[column])
+
+    return list(map(in_place, cells))
 
 
 def _shares(weights: Sequence[float], count: int, total: float) -> np.ndarray:

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import LineCollection, PatchCollection, PolyCollection
 from matplotlib.colors import ListedColormap
+from matplotlib.patches import Circle
 from matplotlib.transforms import offset_copy
 
-from bjns_core.figures.chart import Band, Bars, Heatmap, Labels, Line, Mark, Points, Rule, Segments, Text
+from bjns_core.figures.chart import Band, Bars, Discs, Heatmap, Labels, Line, Mark, Points, Rule, Segments, Text
 from bjns_core.figures.colours import LIGHT
 from bjns_core.figures.rendering.frame import Cell
 from bjns_core.figures.rendering.placing import bar_ends, each, pooled, words
@@ -25,6 +26,11 @@ def draw(axes: Axes, mark: Mark, cell: Cell, scale: ScalarMappable | None, layer
     match mark:
         case Points():
             _points(axes, mark, cell, scale, layer)
+        case Discs():
+            circles = [Circle((x, y), radius) for x, y, radius in zip(mark.x, mark.y, mark.radius, strict=True)]
+            fills = [LIGHT(colour) for colour in each(mark.colour, len(circles))]
+            discs = PatchCollection(circles, facecolors=fills, linewidths=0, alpha=mark.opacity, zorder=layer)
+            axes.add_collection(discs, autolim=False)
         case Line():
             x, y = position(cell.x.axis, mark.x), position(cell.y.axis, mark.y)
             axes.plot(x, y, alpha=mark.opacity, zorder=layer, **stroke(mark.colour, mark.width, mark.dash))

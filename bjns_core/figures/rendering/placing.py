@@ -13,6 +13,9 @@ from bjns_core.figures.rendering.scales import position
 
 _SIDES = {"centre": (0, 0), "right": (1, 0), "left": (-1, 0), "above": (0, 1), "below": (0, -1)}
 _TRIED = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
+_AROUND_A_DISC = np.array([(0, -1), (0, 1), (1, 0), (-1, 0)])
+_AVOIDED_RADIUS = 3
+_FURTHER_OUT = (0, 7, 14)  # pixels, for a name that must not be lost
 
 
 @dataclass(frozen=True)
@@ -91,46 +94,53 @@ def words(mark: Text | Labels, cell: Cell) -> list[Word]:
     shown = np.flatnonzero(~np.isnan(x + y))
     if isinstance(mark, Text):
         return [Word(x[i], y[i], texts[i], str(colours[i]), _SIDES[mark.anchor], 3, mark.bold) for i in shown]
-    radii = each(mark.clearance, len(x)) / 2
-    tried = _TRIED * (_SIDES[mark.anchor][0], 1)
-    board = _Board(np.array([cell.width, cell.height]), _pixels(x, y, cell)[shown], radii[shown], tried)
+    pixels_per_unit = cell.width / abs(cell.x.ends[1] - cell.x.ends[0])
+    radii, disc_radii = each(mark.clearance, len(x)) / 2, each(mark.radius, len(x)) * pixels_per_unit
+    beside_a_point = _TRIED * (_SIDES[mark.anchor][0], 1)
+    avoided = _pixels(position(cell.x.axis, mark.avoid[0]), position(cell.y.axis, mark.avoid[1]), cell)
+    points = np.vstack([_pixels(x, y, cell)[shown], avoided])
+    reach = np.r_[(radii + disc_radii)[shown], np.full(len(avoided), _AVOIDED_RADIUS)]
+    board = _Board(np.array([cell.width, cell.height]), points, radii[shown], reach)
     placed: list[Word] = []
     for rank, i in enumerate(shown):
         if len(placed) == mark.most:
             break
         bold = bool(i < mark.bold)
-        if not bold and mark.apart and board.distance_to_labelled(rank) < mark.apart:
-            continue
         size = np.array([text_width(texts[i], mark.size) * (BOLD_WIDENING if bold else 1), 1.1 * mark.size])
-        if side := board.place(rank, size, insist=bold):
-            placed.append(Word(x[i], y[i], texts[i], str(colours[i]), side, radii[i] + 2, bold))
+        if not bold and board.is_covered(rank):
+            continue
+        for further in _FURTHER_OUT if bold else (0,):
+            gap = radii[i] + disc_radii[i] + 2 + further
+            if side := board.place(rank, size, _AROUND_A_DISC if disc_radii[i] else beside_a_point, gap):
+                placed.append(Word(x[i], y[i], texts[i], str(colours[i]), side, gap, bold))
+                break
     return placed
 
 
 class _Board:
     """Greedy labelling: a label never covers another, nor a labelled point, and covers as few points as it can."""
 
-    def __init__(self, size: np.ndarray, points: np.ndarray, radii: np.ndarray, sides: np.ndarray) -> None:
-        self.size, self.points, self.radii, self.sides = size, points, radii, sides
+    def __init__(self, size: np.ndarray, points: np.ndarray, radii: np.ndarray, reach: np.ndarray) -> None:
+        """`radii` are of the labelled points, which come first. `reach` is for all, and includes any disc."""
+        self.size, self.points, self.radii, self.reach = size, points, radii, reach
         self.centres, self.halves = np.empty((0, 2)), np.empty((0, 2))
 
-    def distance_to_labelled(self, item: int) -> float:
-        return np.hypot(*(self.centres - self.points[item]).T).min(initial=np.inf)
+    def is_covered(self, item: int) -> bool:
+        return bool((np.abs(self.centres - self.points[item]) < self.halves - 1).all(axis=1).any())
 
-    def place(self, item: int, size: np.ndarray, *, insist: bool) -> tuple[int, int] | None:
+    def place(self, item: int, size: np.ndarray, sides: np.ndarray, gap: float) -> tuple[int, int] | None:
+        """The best of these sides that is free, which is then taken."""
         point, half = self.points[item], size / 2
-        if not insist and (np.abs(self.centres - point) < self.halves - 1).all(axis=1).any():
-            return None
-        centres = point + self.sides * (half + self.radii[item] + 2)
+        centres = point + sides * (half + gap)
         inside = ((centres >= half) & (centres <= self.size - half)).all(axis=1)
         overlaps = (np.abs(centres[:, None] - self.centres) < half + self.halves).all(axis=2)  # sides × boxes taken
         free = inside & ~overlaps.any(axis=1)
         if not free.any():
             return None
-        near = np.flatnonzero((np.abs(self.points - point) < size + 30).all(axis=1))
-        covered = (np.abs(centres[:, None] - self.points[near]) < half + self.radii[near, None]).all(axis=2)
-        cost = np.where(free, covered @ (self.radii[near] + 1) ** 2, np.inf)
+        near = np.flatnonzero((np.abs(self.points - point) < size + gap + self.reach[:, None] + 4).all(axis=1))
+        covered = (np.abs(centres[:, None] - self.points[near]) < half + self.reach[near, None]).all(axis=2)
+        cost = np.where(free, covered @ (self.reach[near] + 1) ** 2, np.inf)
         best = int(np.argmin(cost))
         self.centres = np.vstack([self.centres, centres[best], point])
         self.halves = np.vstack([self.halves, half + 1, [self.radii[item]] * 2])
-        return int(self.sides[best, 0]), int(self.sides[best, 1])
+        return int(sides[best, 0]), int(sides[best, 1])

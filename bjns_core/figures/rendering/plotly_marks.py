@@ -8,6 +8,7 @@ import numpy as np
 from bjns_core.figures.chart import (
     Band,
     Bars,
+    Discs,
     Heatmap,
     Labels,
     LegendEntry,
@@ -36,6 +37,8 @@ def traces(mark: Mark, cell: Cell, theme: Theme) -> Iterator[Trace]:
     match mark:
         case Points():
             yield _points(mark, cell, theme)
+        case Discs():
+            yield from _discs(mark, theme)
         case Line():
             yield _line(mark, cell, theme)
         case Segments():
@@ -54,6 +57,7 @@ def traces(mark: Mark, cell: Cell, theme: Theme) -> Iterator[Trace]:
 
 def legend_trace(entry: LegendEntry, theme: Theme) -> Trace:
     trace = {"type": "scatter", "x": [None], "y": [None], "name": plotly_text(entry.label), "showlegend": True}
+    trace["opacity"] = entry.opacity
     if entry.shape in _DASHES:
         return trace | _stroke(theme(entry.colour), entry.size or 2, entry.shape)
     symbol = _SYMBOLS.get(entry.shape, entry.shape)
@@ -99,6 +103,14 @@ def _points(mark: Points, cell: Cell, theme: Theme) -> Trace:
     if mark.keys is not None:
         trace["unselected"] = trace["selected"] = {"marker": {"opacity": mark.opacity}}
     return trace | {"mode": "markers", "marker": marker}
+
+
+def _discs(mark: Discs, theme: Theme) -> Iterator[Trace]:
+    """Shapes, so that they lie in order among a map's edges."""
+    for x, y, radius, colour in zip(mark.x, mark.y, mark.radius, each(mark.colour, len(mark.x)), strict=True):
+        box = {"x0": x - radius, "x1": x + radius, "y0": y - radius, "y1": y + radius}
+        fill = {"fillcolor": theme(colour), "opacity": mark.opacity, "line": {"width": 0}}
+        yield {"type": "circle", "layer": "below"} | box | fill
 
 
 def _line(mark: Line, cell: Cell, theme: Theme) -> Trace:

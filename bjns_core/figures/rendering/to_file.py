@@ -109,6 +109,7 @@ def _figure(chart: Chart, frame: Frame) -> Figure:
     page.write(frame.title, PAD, PAD, TITLE_SIZE, {"va": "top", "fontweight": "bold"})
     below_title = PAD + text_height(frame.title, TITLE_SIZE)
     page.write(frame.subtitle, PAD, below_title, SIZE, {"va": "top", "color": LIGHT.muted})
+    page.write(frame.footnote, PAD, frame.height - PAD, TICK_SIZE, {"va": "bottom", "color": LIGHT.muted})
     scale = _colour_bar(page, chart.colour_scale) if chart.colour_scale and frame.cells else None
     for cell in frame.cells:
         axes = page.axes(cell.left, cell.top, cell.width, cell.height)
@@ -116,7 +117,8 @@ def _figure(chart: Chart, frame: Frame) -> Figure:
             draw(axes, mark, cell, scale, layer)
         _rule_axes(axes, cell)
         middle = cell.left + cell.width / 2
-        page.write(cell.title, middle, cell.top - 4, SIZE, {"ha": "center", "va": "bottom", "fontweight": "bold"})
+        start, side = (cell.left - cell.before, "left") if cell.panel.letter else (middle, "center")
+        page.write(cell.title, start, cell.top - 4, SIZE, {"ha": side, "va": "bottom", "fontweight": "bold"})
         message = wrapped(cell.panel.message, SIZE, cell.width, 6)
         centred = {"ha": "center", "va": "center", "color": LIGHT.muted}
         page.write(message, middle, cell.top + cell.height / 2, SIZE, centred)
@@ -184,5 +186,6 @@ def _legend_entry(page: _Page, entry: LegendEntry, left: float, middle: float) -
         key = Line2D([(start + 2 * end) / 3], [y], marker=MARKERS[entry.shape], color=colour)
         key.set(markersize=(entry.size or 10) * POINTS_PER_PIXEL, markeredgewidth=0.8 * ring)
         key.set_markerfacecolor("none" if ring else colour)
+    key.set_alpha(entry.opacity)
     page.figure.add_artist(key)
     page.write(entry.label, left + LEGEND_KEY, middle, TICK_SIZE, {"va": "center"})

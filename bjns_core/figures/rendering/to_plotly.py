@@ -33,6 +33,18 @@ def to_plotly(chart: Chart, *, theme: Theme = LIGHT, width: float = SCREEN_WIDTH
     frame = arrange(chart, width)
     area = _Area(frame)
     layout = _layout(frame, area, theme)
+    if frame.footnote:
+        corner = {
+            "xref": "paper",
+            "yref": "paper",
+            "x": 0,
+            "y": 0,
+            "xanchor": "left",
+            "yanchor": "bottom",
+            "align": "left",
+        }
+        shift = {"xshift": 4 - area.left, "yshift": area.bottom - frame.height}
+        layout["annotations"].append(_note(plotly_text(frame.footnote), SIZE, theme.muted) | corner | shift)
     data = []
     for cell in frame.cells:
         x, y = _axis_id("x", cell.number), _axis_id("y", cell.number)
@@ -43,7 +55,7 @@ def to_plotly(chart: Chart, *, theme: Theme = LIGHT, width: float = SCREEN_WIDTH
         for mark in cell.panel.marks:
             common = {"xaxis": x, "yaxis": y, "showlegend": False, "legendgroup": getattr(mark, "name", "")}
             for trace in traces(mark, cell, theme):
-                if trace["type"] == "path":
+                if trace["type"] in ("path", "circle"):
                     layout.setdefault("shapes", []).append(trace | {"xref": x, "yref": y})
                 else:
                     data.append(trace | common)
@@ -137,7 +149,8 @@ def _panel_texts(cell: Cell, theme: Theme) -> list[dict[str, Any]]:
     texts = []
     if cell.title:
         title = _note(f"<b>{plotly_text(cell.title)}</b>", SIZE + 1, theme.ink)
-        texts.append(title | within | {"y": 1, "yanchor": "bottom"})
+        at_left = {"x": 0, "xanchor": "left", "xshift": -cell.before, "align": "left"} if cell.panel.letter else {}
+        texts.append(title | within | {"y": 1, "yanchor": "bottom"} | at_left)
     if cell.panel.message:
         message = _note(plotly_text(wrapped(cell.panel.message, SIZE, cell.width, 6)), SIZE + 1, theme.muted)
         texts.append(message | within | {"y": 0.5})
