@@ -29,7 +29,7 @@ def test_from_the_example_through_a_refreshed_run_to_the_networks(app):
     expect(page.get_by_text("Out of date")).to_have_count(0)
     app.go("networks")
     app.refresh()
-    expect(page.locator(".js-plotly-plot").first).to_be_visible()
+    expect(page.get_by_role("img", name="Map of the network")).to_be_visible()
 
 
 def test_from_uploaded_files_to_a_table_of_edges(app):
@@ -43,5 +43,6 @@ def test_from_uploaded_files_to_a_table_of_edges(app):
     app.run_briefly()
     expect(page.get_by_text("κ (stability)")).to_be_visible()
     app.go("networks")
-    _, content = app.download("Download its edges")
+    app.button("Download").click()
+    _, content = app.download("Its edges")
     assert len(pd.read_csv(io.BytesIO(content))) > 50
