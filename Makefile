@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
-.PHONY: run test lint
+.PHONY: run check test lint
 
 run: .venv/.installed
 	$(BIN)/bjns app $(if $(PORT),--port $(PORT))
 
+check: lint
+	$(PYTEST) -m "not slow"
+
 test: .venv/.installed-dev
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+	$(PYTEST)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
