@@ -1,13 +1,14 @@
 """Whatever the table and the recipe, preparation ends in groups that can be fitted and drawn, or in an InputError."""
 
 import numpy as np
+import pytest
 
 from bjns_core import InputError
 from bjns_core.figures.preparation import preparation_charts
 from bjns_core.model.recipe import IMPUTATIONS, NORMALISATIONS, TRANSFORMS
 from bjns_core.preparation import Recipe, prepare
 from bjns_core.preparation.suggestions import suggest
-from tests.preparation.studies import raw_study
+from tests.preparation.studies import raw_study, with_values
 
 
 def awkward_study(rng):
@@ -21,7 +22,8 @@ def awkward_study(rng):
     values[:, 0] = [values[:, 0], values[:, -1], 3][rng.integers(3)]
     values[0, rng.integers(1, 2 * p) :] = np.nan
     study.values[:] = values
-    return study
+    twins = {"f00": "C16:0 LPC", study.values.columns[-1]: "C16:0 LPC [M+Na]+"}
+    return with_values(study, study.values.rename(columns=twins))
 
 
 def any_recipe(rng):
@@ -29,7 +31,7 @@ def any_recipe(rng):
         return options[rng.integers(len(options))]
 
     return Recipe(
-        ("group",),
+        one_of(("group",), ("group",), ()),
         covariates=one_of((), (), ("age",), ("age", "batch")),
         logged=one_of(None, None, True, False),
         zero_as_missing=one_of(None, True, False),
@@ -38,6 +40,7 @@ def any_recipe(rng):
         normalisation=one_of(*NORMALISATIONS),
         imputation=one_of(*IMPUTATIONS),
         transform=one_of(*TRANSFORMS),
+        merge_twins=one_of(True, False),
     )
 
 
@@ -49,11 +52,12 @@ def prepare_or_refuse(seed):
         prepared = prepare(study, any_recipe(rng))
     except InputError:
         return False
-    assert sorted([*prepared.values.columns, *prepared.set_aside["feature"]]) == list(study.values.columns)
+    assert sorted([*prepared.values.columns, *prepared.set_aside["feature"]]) == sorted(study.values.columns)
     assert sorted([*prepared.values.index, *prepared.left_out["sample"]]) == list(study.values.index)
     assert len(preparation_charts(prepared)) == 3
     return True
 
 
+@pytest.mark.slow
 def test_awkward_tables_are_prepared_or_refused():
     assert sum(map(prepare_or_refuse, range(50))) > 10

@@ -18,6 +18,7 @@ def prepared(example):
     return prepare(example.study, example.recipe)
 
 
+@pytest.mark.slow
 def test_the_files_are_what_the_script_writes(tmp_path):
     write_example(tmp_path)
     names = sorted(path.name for path in example_folder().glob("*.csv"))
@@ -32,6 +33,7 @@ def test_the_example_has_the_shape_of_the_paper_and_needs_no_warning(prepared):
     assert prepared.warnings == ()
 
 
+@pytest.mark.slow
 def test_a_fit_finds_the_edges_of_each_true_component(example, prepared):
     result = bjns.fit(prepared, "auto", chains=2, burn_in=300, draws=300, seed=0)
     label = {result.design.names(members): result.design.label(members) for members in result.design.components}

@@ -130,6 +130,7 @@ PITFALLS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PITFALLS)
 def test_a_pitfall_comes_first_and_its_remedy_removes_false_edges(name):
     make, choices, words, options = PITFALLS[name]
@@ -154,6 +155,7 @@ def test_the_options_of_a_remedy_make_its_recipe(name):
     assert make_recipe(study, **wanted) == by_group(study).warnings[0].remedy
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_a_sound_table_gets_no_warning_whatever_its_groups_levels(seed):
     rng = np.random.default_rng(seed)
@@ -238,6 +240,7 @@ def test_the_command_line_gives_three_warnings_with_their_options_and_counts_the
     assert lines[-1] == "The report has 1 more warning: duplicates."
 
 
+@pytest.mark.slow
 def test_the_report_gives_three_warnings_and_folds_the_rest():
     result = bjns.fit(by_group(many_pitfalls()), "auto", chains=1, burn_in=30, draws=30)
     page = report_html(result, export_tables(result, ExportOptions().resolved(result.groups)), defaultdict(list))
@@ -246,6 +249,7 @@ def test_the_report_gives_three_warnings_and_folds_the_rest():
     assert "Near-duplicates" in folded
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "most_false"),
     [("run-order-drift", 3), ("repeated-injections", 3), ("unadjusted-batch", 3), ("dilution", 5), ("wrong-labels", 3)],

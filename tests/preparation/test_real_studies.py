@@ -41,6 +41,7 @@ OTHERS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sorted({*LOGGED, *SUBJECTS, *QCS, *TOO_SMALL, *WARNED, *OTHERS}))
 def test_a_real_study(name, shared_data):
     case = next(c for c in json.loads((shared_data / "expected.json").read_text("utf-8")) if c["name"] == name)
