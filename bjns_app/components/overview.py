@@ -11,7 +11,7 @@ from bjns_app.differences.shuffle import shuffle_button
 from bjns_app.state.workspace import Workspace
 from bjns_app.widgets.charts import show
 from bjns_app.widgets.verdicts import offer_verdicts
-from bjns_core.analysis.abundance.sentences import DIRECT_MEANS
+from bjns_core.analysis.abundance import obstacles
 from bjns_core.figures.components import component_chart
 from bjns_core.result import Result
 from bjns_core.support.text import markdown
@@ -25,10 +25,12 @@ from bjns_core.tables.headline import (
 )
 
 _CHANGES = "components.changes"
+_LEADING_HEIGHT = 86  # pixels: two lines
 
 
 def overview(workspace: Workspace, result: Result, class_column: str | None) -> None:
-    leading = st.container()  # filled last, so that the rest of the page does not wait for it
+    # This is filled last, so that the rest need not wait for it; and its height is fixed, so that nothing jumps.
+    leading = None if result.groups.ungrouped else st.container(height=_LEADING_HEIGHT)
     words, picture = st.columns([1, 2], gap="medium")
     verdicts, model = workspace.derived(result, "findings", lambda: (about_verdicts(result), about_model(result)))
     with words:
@@ -46,19 +48,20 @@ def overview(workspace: Workspace, result: Result, class_column: str | None) -> 
         st.markdown(_bullets(model))
         if not result.groups.ungrouped and not all_shared(result):  # only specific edges can be held against chance
             shuffle_button(workspace, result)
-    if lines := _change_headlines(workspace, result):
-        text, way = leading.container(border=True).columns([5, 1], vertical_alignment="center")
-        text.markdown(markdown("\n".join(lines)), help=DIRECT_MEANS)
+    if leading is not None:
+        text, way = leading.columns([7, 1], vertical_alignment="center")
+        text.markdown(markdown(_change_headline(workspace, result)))
         with way:
             abundance_button()
 
 
-def _change_headlines(workspace: Workspace, result: Result) -> list[str]:
-    """Kept for the whole fit, since neither the selection rule nor the margin changes them."""
-    fit, lines = workspace.scratch.get(_CHANGES, (lambda: None, []))
+def _change_headline(workspace: Workspace, result: Result) -> str:
+    """Kept for the whole fit, since neither the selection rule nor the margin changes it."""
+    fit, line = workspace.scratch.get(_CHANGES, (lambda: None, ""))
     if fit() is not result.posterior:
-        _, lines = workspace.scratch[_CHANGES] = weakref.ref(result.posterior), change_headlines(result)
-    return lines
+        line = (change_headlines(result) or obstacles(result))[0]
+        workspace.scratch[_CHANGES] = weakref.ref(result.posterior), line
+    return line
 
 
 def _bullets(lines: list[str]) -> str:

@@ -70,7 +70,7 @@ def abundance_view(_: Workspace, result: Result) -> None:
 
 def abundance_button() -> None:
     """Leads from another page to this view."""
-    if st.button("See abundance", icon=":material/swap_vert:", type="tertiary"):
+    if st.button("See abundance", icon=":material/swap_vert:", type="tertiary", help=DIRECT_MEANS):
         choose(TAB, ABUNDANCE_TAB)
         go_to("differences")
 

@@ -104,6 +104,7 @@ def test_repeats_count_as_their_subjects_means():
     np.testing.assert_allclose(by_feature(fit(study, subject="who"))["p_value"], expected)
 
 
+@pytest.mark.slow
 def test_gaps_filled_from_their_own_group_do_not_make_changes():
     study = raw_study(n=100, p=300, seed=2)
     study.values[:] = study.values.mask(np.random.default_rng(0).random((100, 300)) < 0.3)

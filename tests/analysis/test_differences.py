@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +11,7 @@ from bjns_core.analysis.differences.families import node_scores
 from bjns_core.analysis.differences.sentences import describe_test
 from bjns_core.analysis.neighbours import Skeleton
 from bjns_core.analysis.shuffle import shuffle_check, shuffled_counts
+from bjns_core.export import contents
 from bjns_core.model.groups import Factor, make_groups
 from bjns_core.simulation import simulate
 from bjns_core.support.work import Monitor
@@ -53,6 +56,7 @@ def test_the_module_that_differs_is_found():
     assert module["f7"] in set(test.modules.query("q_value > 0.05")["module"])
 
 
+@pytest.mark.slow
 def test_pairs_beside_true_differences_are_not_swept_along():
     study = simulate("i", features=20, samples=1000, seed=1)
     table = bjns.differences(bjns.fit(study.tables, **SHORT), permutations=99)
@@ -100,6 +104,7 @@ def test_noise_with_no_edges_or_more_features_than_samples_gives_nothing(size, f
     assert table["q_value"].between(0.05, 1, inclusive="right").all()
 
 
+@pytest.mark.slow
 def test_nothing_is_said_plainly_and_the_size_that_could_have_been_seen_is_seen():
     (test,) = run_tests(empty := fitted(size=80, features=30, pairs={}), permutations=199)
     assert "nothing differs beyond chance" in describe_test(empty, test)[0].lower()
@@ -118,6 +123,7 @@ def test_too_few_permutations_or_subjects_are_not_called_no_difference(planted):
     assert "It takes more subjects" in describe_test(planted, test)[0]
 
 
+@pytest.mark.slow
 def test_one_seed_gives_one_result_on_any_number_of_threads():
     result = fitted(size=60, features=110)
     one, three = (bjns.differences(result, permutations=49, seed=3, threads=n) for n in (1, 3))
@@ -172,6 +178,7 @@ def test_refusals_name_the_cause(planted, options, message):
         bjns.differences(planted, **options)
 
 
+@pytest.mark.slow
 def test_tests_and_the_shuffle_check_survive_saving(planted, tmp_path):
     tested = bjns.with_shuffle_check(bjns.with_differences(planted, contrasts=[("group",)], permutations=99))
     tested.save(tmp_path / "tested.bjns")
@@ -184,14 +191,18 @@ def test_tests_and_the_shuffle_check_survive_saving(planted, tmp_path):
     pd.testing.assert_frame_equal(bjns.differences(loaded, permutations=99), judged_pairs(tested, tested.tests[0]))
 
 
-def test_the_command_writes_the_tests_into_the_export(planted, tmp_path, capsys):
+@pytest.mark.slow
+def test_the_command_writes_the_tests_into_the_export(planted, tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(contents, "ExportOptions", partial(contents.ExportOptions, formats=()))  # drawing is slow
     planted.save(saved := tmp_path / "planted.bjns")
     out = tmp_path / "out"
     assert (
         exit_status("differences", saved, "--between", "b", "a", "--permutations", 99, "--shuffles", 1, "--out", out)
         == 0
     )
-    assert "b vs a: 3 edges differ" in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert "b vs a: 3 edges differ" in printed
+    assert "b vs a: none of the 14 features is higher or lower" in printed
     assert pairs_in(pd.read_csv(next(out.rglob("differences.csv"))).head(3)) == set(PLANTED)
     assert "3 edges differ" in (out / "report.html").read_text(encoding="utf-8")
     again = bjns.load(out / "analysis.bjns")

@@ -40,6 +40,7 @@ def share_below(tests, level):
         "two columns, one within subjects",
     ],
 )
+@pytest.mark.slow
 def test_p_values_are_uniform_and_false_alarms_rare(design):
     tests = list(null_tests(DESIGNS[design]))
     assert share_below(tests, 0.05) == pytest.approx(0.05, abs=0.015)
@@ -48,6 +49,7 @@ def test_p_values_are_uniform_and_false_alarms_rare(design):
     assert max(np.any(named, axis=0).sum(), network.sum()) <= 3  # more has a chance of 1.6%
 
 
+@pytest.mark.slow
 def test_the_check_fails_if_repeated_samples_are_taken_for_independent():
     assert share_below(null_tests(REPEATED, count=8, knows_subjects=False), 0.05) > 0.07
 

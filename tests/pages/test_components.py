@@ -13,6 +13,7 @@ def click_bar(page, label):
     """Point at each bar until this component's tooltip shows, and click there."""
 
     def pointed_at():
+        chart(page, "component-chart").scroll_into_view_if_needed()
         for bar in chart(page, "component-chart").locator(".bars .point path").all():
             box = bar.bounding_box()
             if box and box["height"] > 10:
@@ -33,15 +34,15 @@ def shown_edges(app):
 
 def test_clicking_a_bar_opens_its_edges_and_the_rule_drives_the_page(app, fitted_example):
     edges = fitted_example.edges
-    own = edges[edges["component"] == "IBD only"]
+    specific = edges[edges["component"] == "IBD only"]
     page = app.open("components", fitted_example)
     page.get_by_role("tab", name="Counts").click()
     expect(app.button("Download counts")).to_be_visible()
     app.settle()
 
     click_bar(page, "IBD only")
-    expect(page.get_by_text(f"Showing {len(own)} of {len(edges)} edges")).to_be_in_viewport()
-    assert list(shown_edges(app)["feature_a"]) == list(own["feature_a"])
+    expect(page.get_by_text(f"Showing {len(specific)} of {len(edges)} edges")).to_be_in_viewport()
+    assert list(shown_edges(app)["feature_a"]) == list(specific["feature_a"])
 
     page.get_by_role("textbox", name="Search").fill("caffeine")
     page.keyboard.press("Enter")

@@ -147,6 +147,7 @@ def test_twins_and_unsteady_components_are_named():
 @pytest.mark.parametrize(
     ("study", "width"), [(whole_analysis, 89), (many_components, 183), (many_components, 89), (empty_result, 136)]
 )
+@pytest.mark.slow
 def test_no_text_overlaps_or_is_cut_off(study, width):
     result = study()
     options = ExportOptions().resolved(result.groups)
