@@ -15,6 +15,7 @@ from bjns_core.figures.network.maps import network_figures
 from bjns_core.figures.preparation import preparation_charts
 from bjns_core.figures.rendering.to_file import DEFAULT_DPI, DEFAULT_WIDTH_MM, FORMATS, check_size
 from bjns_core.figures.screening import screening_chart
+from bjns_core.figures.summary import summary_figures
 from bjns_core.figures.traces import chains_chart, edge_count_chart, kappa_chart
 from bjns_core.model.groups import Groups
 from bjns_core.result import Result
@@ -97,6 +98,7 @@ def _preparation_figures(result: Result, _: ExportOptions) -> Figures:
 
 
 FIGURE_SETS: dict[str, Callable[[Result, ExportOptions], Figures]] = {
+    "Summary": lambda result, options: summary_figures(result, options.class_column),
     "Components": _component_figures,
     "Abundance": lambda result, _: abundance_figures(result),
     "Networks": lambda result, options: network_figures(result, options.class_column),
