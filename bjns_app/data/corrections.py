@@ -7,7 +7,9 @@ import streamlit as st
 
 from bjns_app.data.files import CORRECTION_KEYS, Intake
 from bjns_app.state.choices import choose, chosen, keep
-from bjns_core.model.study import SAMPLES_IN_COLUMNS, SAMPLES_IN_ROWS, Corrections
+from bjns_core.model.study import SAMPLES_IN_COLUMNS, SAMPLES_IN_ROWS, Corrections, Study
+from bjns_core.reading.remarks import Remedy
+from bjns_core.support.text import markdown, shortened
 
 _ORIENTATIONS = {SAMPLES_IN_ROWS: "Samples in rows", SAMPLES_IN_COLUMNS: "Samples in columns"}
 _DECIMALS = {".": "Point (1.5)", ",": "Comma (1,5)"}
@@ -24,6 +26,7 @@ _ENCODINGS = {
     "mac_roman": "Old Mac",
 }
 _AUTOMATIC = "Automatic"
+_LONGEST_LABEL = 60
 _NAMES_OFFERED = 100  # from each end of the table, where metadata are; any other name can be typed
 
 
@@ -44,11 +47,37 @@ def chosen_corrections(sheets: Sequence[str]) -> Corrections:
         measurements=tuple(value("measurements", [])),
         merge_labels=value("merge_labels", False),
         stack=value("stack", False),
+        quantity=value("quantity") or None,
     )
 
 
-def correct(name: str, value: object) -> None:
-    choose(CORRECTION_KEYS + name, value)
+def remedy_buttons(remedies: Sequence[Remedy], place: str) -> None:
+    for number, remedy in enumerate(remedies):
+        label = markdown(shortened(remedy.label, _LONGEST_LABEL))
+        st.button(label, key=f"remedy-{place}-{number}", on_click=_apply, args=(remedy,))
+
+
+def _apply(remedy: Remedy) -> None:
+    key = CORRECTION_KEYS + remedy.option
+    if not isinstance(remedy.value, tuple):
+        choose(key, remedy.value)
+    elif remedy.option == "sheet":
+        choose(key, list(remedy.value))
+    else:
+        choose(key, list(dict.fromkeys([*chosen(key, []), *remedy.value])))
+
+
+def quantity_choice(study: Study | None, corrections: Corrections) -> None:
+    """Shown where a file has several measures of amount, and as the way back from one that it lacks."""
+    tables = () if study is None else study.source.summaries
+    offered = [name for table in tables if table.other_quantities for name in (table.quantity, *table.other_quantities)]
+    if not offered and corrections.quantity is None:
+        return
+    automatic = _AUTOMATIC if corrections.quantity else f"{offered[0]} (automatic)"
+    options = sorted({name for name in (*offered, corrections.quantity) if name}, key=str.casefold)
+    labels = {"": automatic} | {name: name for name in options}
+    key = keep(CORRECTION_KEYS + "quantity", "")
+    st.selectbox("Quantity", list(labels), format_func=labels.__getitem__, key=key, width=260)
 
 
 def correction_widgets(intake: Intake, sheets: Sequence[str], corrections: Corrections) -> None:
@@ -73,12 +102,12 @@ def correction_widgets(intake: Intake, sheets: Sequence[str], corrections: Corre
         descriptive = [] if study is None else [*study.samples.columns, *study.features.columns]
         _some_of("Measurements, not metadata", "measurements", [*corrections.measurements, *descriptive])
     with bottom[2]:
-        _some_of("Text that means missing", "missing", [*corrections.missing, *intake.stray_texts])
+        _some_of("Text that means missing", "missing", corrections.missing)
     with bottom[3]:
         _one_of("Encoding", "encoding", _ENCODINGS)
     with st.container(horizontal=True, gap="large"):
         for label, name in (
-            ("Merge labels that differ only in case or spacing", "merge_labels"),
+            ("Merge labels that differ only in case, spacing or punctuation", "merge_labels"),
             ("Stack tables that have the same features", "stack"),
         ):
             st.checkbox(label, key=keep(CORRECTION_KEYS + name, False))

@@ -8,10 +8,10 @@ from bjns_app.state.failures import explain
 from bjns_app.state.workspace import Workspace
 from bjns_core.errors import InputError, quoted
 from bjns_core.model.study import Corrections, Study
-from bjns_core.reading.assembly import read_files
+from bjns_core.reading.assembly import Reading, read_files
 from bjns_core.reading.files.opening import InputFile
-from bjns_core.reading.roles import ANNOTATIONS, SAMPLES, TABLE, UNUSED, Survey, survey
-from bjns_core.reading.table import StrayText
+from bjns_core.reading.remarks import Remedy, Unsettled
+from bjns_core.reading.roles import ANNOTATIONS, ASSAYS, SAMPLES, TABLE, UNUSED, Survey, survey
 
 ROLE_KEYS, CORRECTION_KEYS = "files.role.", "files.correct."
 _KEY = "files"
@@ -27,7 +27,7 @@ class Intake:
     request: object = None
     study: Study | None = None
     error: str = ""
-    stray_texts: tuple[str, ...] = ()
+    remedies: dict[str, tuple[Remedy, ...]] = field(default_factory=dict)  # by warning, or by the error
 
 
 def intake_of(workspace: Workspace) -> Intake:
@@ -64,12 +64,14 @@ def read_if_changed(workspace: Workspace, intake: Intake, roles: dict[str, str],
     """Hand the study to the other pages. Files that no longer read take their earlier study with them."""
     if (request := (roles, corrections)) == intake.request:
         return
-    study, intake.error, intake.stray_texts = None, "", ()
+    study, intake.error, intake.remedies = None, "", {}
     try:
-        study = _read(intake, roles, corrections) if roles else None
+        if roles:
+            reading = _read(intake, roles, corrections)
+            study, intake.remedies = reading.study, reading.remedies
     except Exception as error:
         intake.error = explain(error)
-        intake.stray_texts = error.texts if isinstance(error, StrayText) else ()
+        intake.remedies = {intake.error: error.remedies} if isinstance(error, Unsettled) else {}
     if study is not None:
         workspace.set_study(study, name=study.source.tables[0].split(".")[0] or "Study")
     elif workspace.study is intake.study:
@@ -77,9 +79,10 @@ def read_if_changed(workspace: Workspace, intake: Intake, roles: dict[str, str],
     intake.request, intake.study, intake.left = request, study, workspace.study
 
 
-def _read(intake: Intake, roles: dict[str, str], corrections: Corrections) -> Study:
+def _read(intake: Intake, roles: dict[str, str], corrections: Corrections) -> Reading:
     tables, samples, annotations = (
-        [intake.files[name] for name, given in roles.items() if given == role] for role in (TABLE, SAMPLES, ANNOTATIONS)
+        [intake.files[name] for name, role in roles.items() if role in wanted]
+        for wanted in ((TABLE, ASSAYS), (SAMPLES,), (ANNOTATIONS,))
     )
     for role, files in ((SAMPLES, samples), (ANNOTATIONS, annotations)):
         if len(files) > 1:

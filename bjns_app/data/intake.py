@@ -4,21 +4,20 @@ import re
 
 import streamlit as st
 
-from bjns_app.data.corrections import chosen_corrections, correct, correction_widgets
+from bjns_app.data.corrections import chosen_corrections, correction_widgets, quantity_choice, remedy_buttons
 from bjns_app.data.files import ROLE_KEYS, Intake, add_files, intake_of, read_if_changed, remove_file
 from bjns_app.state.choices import keep
 from bjns_app.state.failures import messages
 from bjns_app.state.workspace import Workspace
-from bjns_core.errors import quoted
 from bjns_core.model.study import Corrections, Study
 from bjns_core.reading import describe
+from bjns_core.reading.description import how_read
 from bjns_core.reading.files.opening import InputFile
 from bjns_core.reading.files.workbench import fetch_study
-from bjns_core.reading.joining.stacking import OFFER
 from bjns_core.reading.roles import ROLES, TABLE
 from bjns_core.support.text import markdown, shortened
 
-_OPTION = re.compile(r" \(--[a-z-]+\)")  # a message's pointer to the command line
+_OPTION = re.compile(r" \(--[a-z-]+(=[^)]*)?\)")  # a message's pointer to the command line
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 50, 30
 _DROPS = "_file_drops"
 
@@ -72,17 +71,19 @@ def _show_files(workspace: Workspace, intake: Intake) -> None:
         with st.spinner("Reading"):
             read_if_changed(workspace, intake, roles, corrections)
         if intake.study is None:
-            _show_refusal(intake, corrections)
+            _show_refusal(intake)
         else:
             _show_study(intake.study)
+    with listing:
+        quantity_choice(intake.study, corrections)
     with st.container():
         if intake.study is not None:
-            _show_warnings(intake.study)
+            _show_warnings(intake, intake.study)
     with st.expander("Read wrongly? See the details and correct it", expanded=bool(_OPTION.search(intake.error))):
         correction_widgets(intake, sheets, corrections)
         if intake.study is not None:
             details = [*describe(intake.study)[1:], *intake.study.source.notes]
-            st.caption("\n".join(f"- {markdown(line)}" for line in details))
+            st.caption("\n".join(f"- {markdown(_OPTION.sub('', line))}" for line in details))
 
 
 def _role(intake: Intake, name: str) -> str:
@@ -94,16 +95,14 @@ def _role(intake: Intake, name: str) -> str:
     return role
 
 
-def _show_refusal(intake: Intake, corrections: Corrections) -> None:
+def _show_refusal(intake: Intake) -> None:
     st.error(markdown(_OPTION.sub("", intake.error)), icon=":material/error:")
-    _offer_remedy(intake.error, "refusal")
-    if intake.stray_texts:
-        label = f"Read {markdown(shortened(quoted(intake.stray_texts, 3), 80))} as missing"
-        st.button(label, on_click=correct, args=("missing", [*corrections.missing, *intake.stray_texts]))
+    with st.container(horizontal=True):
+        remedy_buttons(intake.remedies.get(intake.error, ()), "refusal")
 
 
 def _show_study(study: Study) -> None:
-    ways = (f"{table.format}, {table.orientation.replace('-', ' ')}" for table in study.source.summaries)
+    ways = (", ".join(how_read(table)) for table in study.source.summaries)
     st.markdown(f"**{markdown(describe(study)[0])}** Read as: {markdown('; '.join(dict.fromkeys(ways)))}.")
     preview = study.values.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]
     # Streamlit would cut the ids short, and it is their ends that differ.
@@ -111,14 +110,8 @@ def _show_study(study: Study) -> None:
     st.dataframe(preview, height=150, row_height=28, placeholder="", column_config={"_index": ids})
 
 
-def _show_warnings(study: Study) -> None:
+def _show_warnings(intake: Intake, study: Study) -> None:
     for number, warning in enumerate(study.source.warnings):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.warning(markdown(_OPTION.sub("", warning)), icon=":material/warning:")
-            _offer_remedy(warning, f"warning-{number}")
-
-
-def _offer_remedy(message: str, place: str) -> None:
-    for sign, label, name in (("(--merge-labels)", "Merge them", "merge_labels"), (OFFER, "Stack them", "stack")):
-        if sign in message:
-            st.button(label, key=f"{name}-{place}", on_click=correct, args=(name, True))
+            remedy_buttons(intake.remedies.get(warning, ()), f"warning-{number}")

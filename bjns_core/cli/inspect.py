@@ -32,6 +32,7 @@ def inspect(
     measurements: reading.Measurements = None,
     merge_labels: reading.MergeLabels = False,
     stack: reading.Stack = False,
+    quantity: reading.Quantity = None,
 ) -> None:
     """Show how the files of a study are read."""
     from bjns_core.reading import read_study
@@ -53,6 +54,7 @@ def inspect(
             measurements=measurements,
             merge_labels=merge_labels,
             stack=stack,
+            quantity=quantity,
         )
     finally:
         log.removeHandler(silence)

@@ -9,7 +9,7 @@ Tables = Annotated[
     list[Path],
     typer.Argument(
         metavar="TABLE...",
-        help="Tables of measurements, joined by sample, or a Metabolomics Workbench id such as ST000923.",
+        help="Tables of measurements, joined by sample; a MetaboLights folder; or a Workbench id such as ST000923.",
     ),
 ]
 Samples = Annotated[Path | None, typer.Option("--samples", metavar="FILE", help="The sample sheet.")]
@@ -30,7 +30,7 @@ Encoding = Annotated[
 Missing = Annotated[
     list[str] | None, typer.Option("--missing", metavar="TEXT", help="A text that means a missing value. Repeatable.")
 ]
-AsMetadata = Facts = Annotated[
+AsMetadata = Annotated[
     list[str] | None,
     typer.Option(
         "--as-metadata",
@@ -42,6 +42,10 @@ AsMetadata = Facts = Annotated[
 Measurements = Annotated[
     list[str] | None,
     typer.Option("--measurement", metavar="NAME", help="A row or column wrongly taken for metadata. Repeatable."),
+]
+Quantity = Annotated[
+    str | None,
+    typer.Option("--quantity", metavar="NAME", help="Which of several quantities to read, or a long table's values."),
 ]
 MergeLabels = Annotated[
     bool, typer.Option("--merge-labels", help="Merge sample labels that differ only in case or spacing.")

@@ -23,6 +23,7 @@ class Corrections:
     measurements: tuple[str, ...] = ()
     merge_labels: bool = False
     stack: bool = False
+    quantity: str | None = None
 
     @property
     def as_metadata(self) -> tuple[str, ...]:
@@ -35,7 +36,10 @@ class Corrections:
 
 @dataclass(frozen=True)
 class TableSummary:
-    """How one table of measurements was read. `header_row` counts from 1, as in a spreadsheet."""
+    """How one table of measurements was read. `header_row` counts from 1, as in a spreadsheet.
+
+    Where a file has several measures of amount, `quantity` is the one that was read.
+    """
 
     file: str
     sheet: str | None
@@ -46,6 +50,8 @@ class TableSummary:
     encoding: str | None
     n_samples: int
     n_features: int
+    quantity: str | None = None
+    other_quantities: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

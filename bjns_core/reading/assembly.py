@@ -1,6 +1,8 @@
 """Putting the tables and sheets of a study together."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from numbers import Integral
 
 import pandas as pd
@@ -8,10 +10,12 @@ import pandas as pd
 from bjns_core.errors import InputError, quoted
 from bjns_core.model.study import SAMPLES_IN_COLUMNS, SAMPLES_IN_ROWS, Corrections, Source, Study
 from bjns_core.reading.contents import sort_contents
-from bjns_core.reading.detection.layout import Hints, Remarks
+from bjns_core.reading.detection.layout import Hints
 from bjns_core.reading.detection.vocabulary import is_annotation, is_sample_id
 from bjns_core.reading.files.grid import Grid
-from bjns_core.reading.files.opening import InputFile, open_grids
+from bjns_core.reading.files.opening import Input, InputFile, open_grids
+from bjns_core.reading.formats.metabolights import NoAbundances
+from bjns_core.reading.joining import isatab
 from bjns_core.reading.joining.by_sample import join_tables, with_distinct_tables
 from bjns_core.reading.joining.sheets import (
     Sheet,
@@ -31,30 +35,48 @@ from bjns_core.reading.metadata import (
     unique_names,
     with_labels_merged,
 )
+from bjns_core.reading.remarks import Remarks, Remedy
 from bjns_core.reading.source_tables import Table
 from bjns_core.reading.table import make_table
 
 
+@dataclass(frozen=True)
+class Reading:
+    """A study, and for each of its warnings the corrections that could settle it."""
+
+    study: Study
+    remedies: dict[str, tuple[Remedy, ...]]
+
+
 def read_files(
-    tables: Sequence[InputFile], samples: InputFile | None, annotations: InputFile | None, corrections: Corrections
-) -> Study:
+    tables: Sequence[Input], samples: Input | None, annotations: Input | None, corrections: Corrections
+) -> Reading:
     """`read_study` for files that are already in memory."""
     _check_request(tables, corrections)
     remarks = Remarks()
     for_sheets = Corrections(encoding=corrections.encoding)
     sample_grids, feature_grids = (open_grids(file, for_sheets) if file else [] for file in (samples, annotations))
     hints = Hints(corrections, keys_in(sample_grids), keys_in(feature_grids))
-    parts = [table for file in tables for table in _tables_in(file, hints, remarks)]
+    parts, companions = _sorted_out(tables, hints, remarks)
+    if companions[isatab.ASSAY_FILE]:
+        is_sample_file = isatab.part_of_study(sample_grids) == isatab.SAMPLE_FILE
+        if is_sample_file:
+            companions[isatab.SAMPLE_FILE], sample_grids = sample_grids, []
+        parts = _by_sample_name(parts, companions, remarks, stack=corrections.stack)
     table = join_tables(stack_tables(parts, remarks) if corrections.stack else parts, remarks)
-    if samples:
-        table = with_sample_sheet(table, _required(samples, sample_grids, table.samples, "sample"), remarks)
-    if annotations:
-        table = with_feature_sheet(table, _required(annotations, feature_grids, table.features, "feature"), remarks)
-    _check_corrections_used(table, corrections)
+    if companions[isatab.ASSAY_FILE]:
+        table = replace(table, samples=Entries(table.samples.names, isatab.with_plain_titles(table.samples.metadata)))
+    for grids in ([] if companions[isatab.ASSAY_FILE] else companions[isatab.SAMPLE_FILE], sample_grids):
+        if grids:
+            table = with_sample_sheet(table, _required(grids, table.samples, "sample"), remarks)
+    if feature_grids:
+        table = with_feature_sheet(table, _required(feature_grids, table.features, "feature"), remarks)
+    _check_corrections_used(table, corrections, remarks)
     ids, names = _unique_labels(table, remarks)
     sample_metadata = _checked_labels(table.samples.metadata, remarks, merge=corrections.merge_labels)
+    measured = {summary.file for summary in table.summaries}
     source = Source(
-        tables=tuple(file.name for file in tables),
+        tables=tuple(sorted((file.name for file in tables), key=lambda name: name not in measured)),
         samples=samples.name if samples else None,
         annotations=annotations.name if annotations else None,
         corrections=corrections,
@@ -63,14 +85,48 @@ def read_files(
         warnings=tuple(dict.fromkeys(remarks.warnings)),
     )
     values = pd.DataFrame(table.values, index=ids, columns=names, copy=False)
-    return Study(values, metadata_frame(sample_metadata, ids), metadata_frame(table.features.metadata, names), source)
+    study = Study(values, metadata_frame(sample_metadata, ids), metadata_frame(table.features.metadata, names), source)
+    return Reading(study, remarks.remedies)
 
 
-def _check_request(tables: Sequence[InputFile], corrections: Corrections) -> None:
+def _sorted_out(files: Sequence[Input], hints: Hints, remarks: Remarks) -> tuple[list[Table], dict[str, list[Grid]]]:
+    """The tables of measurements, and by kind the ISA-Tab files that came with them."""
+    tables: list[Table] = []
+    companions: dict[str, list[Grid]] = defaultdict(list)
+    measured, unmeasured = [], []
+    for file in files:
+        grids = open_grids(file, hints.corrections)
+        if len(files) > 1 and (kind := isatab.part_of_study(grids)):
+            companions[kind] += grids
+            continue
+        try:
+            tables += _tables_in(file.name, grids, hints, remarks)
+            measured.append(file)
+        except NoAbundances as error:
+            unmeasured.append(error)
+    if not tables:
+        raise next(iter(unmeasured), InputError("There is no table of measurements. Add the study's m_*.tsv files."))
+    remarks.warnings += [f"{error} It was left out." for error in unmeasured]
+    contents = [file.data if isinstance(file, InputFile) else id(file.content) for file in measured]
+    if twice := [file.name for file, content in zip(measured, contents, strict=True) if contents.count(content) > 1]:
+        raise InputError(f"{quoted(twice)} are one table. Give it once.")
+    return tables, companions
+
+
+def _by_sample_name(
+    tables: list[Table], companions: dict[str, list[Grid]], remarks: Remarks, *, stack: bool
+) -> list[Table]:
+    """The assays of a MetaboLights study, each under the names of its samples and with their metadata."""
+    tables = [isatab.named_by_sample(table, companions[isatab.ASSAY_FILE], remarks) for table in tables]
+    tables = tables if stack else isatab.of_the_same_samples(tables, remarks)
+    if sheets := companions[isatab.SAMPLE_FILE]:
+        tables = [with_sample_sheet(table, _required(sheets, table.samples, "sample"), remarks) for table in tables]
+    return tables if stack or len(tables) == 1 else isatab.ready_to_join(tables, remarks)
+
+
+def _check_request(tables: Sequence[Input], corrections: Corrections) -> None:
     if not tables:
         raise InputError("There is no table of measurements. Give at least one.")
-    if twice := repeated(file.data for file in tables):
-        raise InputError(f"{quoted(file.name for file in tables if file.data in twice)} are one table. Give it once.")
     for option, value, allowed in (
         ("orientation", corrections.orientation, (SAMPLES_IN_ROWS, SAMPLES_IN_COLUMNS)),
         ("decimal mark", corrections.decimal, (".", ",")),
@@ -81,14 +137,13 @@ def _check_request(tables: Sequence[InputFile], corrections: Corrections) -> Non
         raise InputError(f"The header row cannot be {row!r}. Rows count from 1, as in a spreadsheet.")
 
 
-def _tables_in(file: InputFile, hints: Hints, remarks: Remarks) -> list[Table]:
+def _tables_in(name: str, grids: list[Grid], hints: Hints, remarks: Remarks) -> list[Table]:
     """The tables of one file, each with the metadata that the other sheets of its workbook have for it."""
-    grids = open_grids(file, hints.corrections)
     contents = sort_contents(grids, hints, remarks)
     asked, read = hints.corrections.sheet, [layout.name for layout in contents.tables]
     if asked and any(read) and not set(asked) & set(read):
         offered = [grid.origin.sheet for grid in grids if grid.origin.sheet] or read
-        raise InputError(f"'{file.name}' has no sheet {quoted(asked)}. Its sheets are {quoted(offered, 20)}.")
+        raise InputError(f"'{name}' has no sheet {quoted(asked)}. Its sheets are {quoted(offered, 20)}.")
     tables = []
     for layout in contents.tables:
         table = make_table(layout, hints.corrections, remarks)
@@ -109,24 +164,38 @@ def _mostly_matching(grids: Sequence[Grid], entries: Entries, is_id: Callable[[s
     return sheet if is_id(sheet.key) or not all(map(str.isdigit, filter(None, sheet.entries.names))) else None
 
 
-def _required(file: InputFile, grids: Sequence[Grid], entries: Entries, noun: str) -> Sheet:
+def _required(grids: Sequence[Grid], entries: Entries, noun: str) -> Sheet:
     if sheet := find_sheet(grids, entries):
         return sheet
     listed = grids[0].column(0, grids[0].filled_rows[1:])
+    if isatab.part_of_study(grids) == isatab.SAMPLE_FILE:
+        way_out = "If those are assay names, add the study's assay file (a_*.txt) beside the table."
+    else:
+        way_out = "Use the same ids in both, or correct the orientation."
     raise InputError(
-        f"No {noun} of the table is in '{file.name}'. The table has {quoted(entries.names, 5)}; the sheet starts with "
-        f"{quoted(listed, 5) or 'a header only'}. Use the same ids in both, or correct the orientation."
+        f"No {noun} of the table is in '{grids[0].origin.file}'. The table has {quoted(entries.names, 5)}; the sheet "
+        f"starts with {quoted(listed, 5) or 'a header only'}. {way_out}"
     )
 
 
-def _check_corrections_used(table: Table, corrections: Corrections) -> None:
+def _check_corrections_used(table: Table, corrections: Corrections, remarks: Remarks) -> None:
     for noun, asked, found in (
         ("a sheet", corrections.sheet, [summary.sheet for summary in table.summaries]),
         ("metadata", corrections.as_metadata, [*table.samples.metadata, *table.features.metadata]),
         ("a measurement", corrections.measurements, [*table.samples.names, *table.features.names]),
     ):
-        if unknown := [name for name in asked if name not in found]:
+        if unknown := [name for name in asked if name not in found and name not in remarks.recognised]:
             raise InputError(f"There is no {quoted(unknown)} that can be read as {noun}. Check the spelling.")
+    if corrections.quantity is None:
+        return
+    lacking = [summary for summary in table.summaries if summary.quantity != corrections.quantity]
+    if len(lacking) == len(table.summaries):
+        offered = dict.fromkeys(name for s in lacking for name in (s.quantity, *s.other_quantities) if name)
+        choice = f"Choose from {quoted(offered, 20)}" if offered else "The table has only one, so choose none"
+        raise InputError(f"There is no quantity '{corrections.quantity}'. {choice} (--quantity).")
+    remarks.warnings += [
+        f"'{s.file}' has no quantity '{corrections.quantity}', so it was read as before." for s in lacking
+    ]
 
 
 def _unique_labels(table: Table, remarks: Remarks) -> tuple[pd.Index, pd.Index]:
@@ -139,12 +208,16 @@ def _unique_labels(table: Table, remarks: Remarks) -> tuple[pd.Index, pd.Index]:
 
 def _checked_labels(metadata: Metadata, remarks: Remarks, *, merge: bool) -> Metadata:
     for title, column in metadata.items():
-        if spellings := "; ".join(quoted(labels) for labels in similar_labels(column)[:5]):
+        alike = similar_labels(column)[:5]
+        if spellings := "; ".join(map(quoted, alike)):
             if merge:
                 remarks.notes.append(f"In '{title}', merged under the first spelling: {spellings}.")
             else:
-                remarks.warnings.append(
-                    f"In '{title}', labels differ only in case or spacing: {spellings}. "
-                    "They count as different unless you merge them (--merge-labels)."
+                has_signs = any(sign in label for labels in alike for label in labels for sign in ".,;-_")
+                how = "case, spacing or punctuation" if has_signs else "case or spacing"
+                remarks.doubt(
+                    f"In '{title}', labels differ only in {how}: {spellings}. "
+                    "They count as different unless you merge them (--merge-labels).",
+                    Remedy("Merge them", "merge_labels", True),
                 )
     return {title: with_labels_merged(column) for title, column in metadata.items()} if merge else metadata

@@ -5,21 +5,29 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from bjns_core.errors import InputError, quoted
+from bjns_core.reading.detection.corrected import with_more_metadata, with_quantity
 from bjns_core.reading.detection.detector import PLAIN, R_TABLE, detect
-from bjns_core.reading.detection.layout import Hints, Layout, NoTable, Remarks
-from bjns_core.reading.detection.vendor import with_more_metadata
+from bjns_core.reading.detection.layout import Hints, Layout, NoTable, OnlyFlags
+from bjns_core.reading.detection.long_tables import LONG, long_layout
 from bjns_core.reading.detection.vocabulary import looks_like_feature
 from bjns_core.reading.files.grid import Grid
+from bjns_core.reading.files.size import check_wide_grid
 from bjns_core.reading.formats import marked_layouts
 from bjns_core.reading.joining.sheets import find_sheet
-from bjns_core.reading.joining.stacking import OFFER, same_features
+from bjns_core.reading.joining.stacking import OFFER, STACK, same_features
 from bjns_core.reading.matching import POLARITY, match
+from bjns_core.reading.remarks import Remarks, Remedy, Unsettled
 
 _NAMED_AS_METADATA = re.compile(
-    r"meta.?data|meta\b|annotat|\bclin|pheno|info|design|key|read.?me|notes?\b|sample.?(sheet|list)", re.IGNORECASE
+    r"meta.?data|meta\b|annotat|\bclin|pheno|info|design|key|read.?me|notes?\b|sample.?(sheet|list)"
+    r"|\btags?\b|quality.control",
+    re.IGNORECASE,
 )
 
 _NAMED_AS_DERIVED = re.compile(r"scaled|imp(uted|data)|normali[sz]ed|\blog", re.IGNORECASE)
+# The Lipidyzer follows its species by sheets of their shares and sums.
+_NAMED_AS_SPECIES = re.compile(r"species.*(conc|quant)", re.IGNORECASE)
+_NAMED_AS_SUMS = re.compile(r"composit|class|fatty.?acid|total", re.IGNORECASE)
 _FEWEST_IN_A_BATCH = 3
 
 
@@ -39,8 +47,26 @@ def layouts_of(grid: Grid, hints: Hints) -> list[Layout]:
         and {*layout.samples.metadata, *layout.features.metadata}.isdisjoint(given.measurements)
         for layout in marked
     ):
-        return [with_more_metadata(layout, given.as_metadata) for layout in marked]
-    return [with_more_metadata(detect(grid, hints), given.as_metadata)]
+        layouts = marked
+    else:
+        layouts = [_unmarked_layout(grid, hints)]
+    return [with_more_metadata(with_quantity(layout, given.quantity), given.as_metadata) for layout in layouts]
+
+
+def _unmarked_layout(grid: Grid, hints: Hints) -> Layout:
+    doubts = Remarks()
+    if layout := long_layout(grid, hints, doubts):
+        return layout
+    check_wide_grid(str(grid.origin), *grid.kinds.shape)
+    try:
+        layout = detect(grid, hints)
+    except Unsettled as refusal:
+        if not doubts.warnings:
+            raise
+        (rhythm,) = doubts.warnings
+        raise Unsettled(f"{refusal} {rhythm}", *refusal.remedies, *doubts.remedies[rhythm]) from None
+    layout.remarks.add(doubts)
+    return layout
 
 
 def size_of(layout: Layout) -> int:
@@ -51,7 +77,7 @@ def holds_measurements(layout: Layout) -> bool:
     """Whether a table is more than a sheet of metadata with some numeric columns, such as height or mass."""
     origin, names = layout.grid.origin, layout.features.names
     if _NAMED_AS_METADATA.search(origin.sheet or origin.file):
-        return len(layout.columns) > 50
+        return (len(names) if layout.format == LONG else len(layout.columns)) > 50
     n_measured = len(layout.columns)
     n_descriptive = layout.grid.width - n_measured
     is_wide = n_measured >= max(5, min(n_descriptive, 20))
@@ -79,14 +105,17 @@ def sort_contents(grids: Sequence[Grid], hints: Hints, remarks: Remarks) -> Cont
     else:
         tables = _main_tables(grids, hints, remarks)
     used = [table.grid for table in tables]
-    return Contents(tables, [grid for grid in grids if grid not in used and not _is_another_table(grid, tables)])
+    others = [grid for grid in grids if grid not in used and not _is_another_table(grid, tables)]
+    return Contents(tables, others)
 
 
 def _is_another_table(grid: Grid, tables: list[Layout]) -> bool:
+    if _NAMED_AS_SPECIES.search(tables[0].name or "") and _NAMED_AS_SUMS.search(grid.origin.sheet or ""):
+        return True
     try:
         layouts = layouts_of(grid, Hints())
-    except InputError:
-        return False
+    except InputError as error:
+        return isinstance(error, OnlyFlags)
     return holds_measurements(layouts[0]) and len(layouts[0].columns) >= len(tables[0].columns) / 4
 
 
@@ -102,6 +131,16 @@ def _main_tables(grids: Sequence[Grid], hints: Hints, remarks: Remarks) -> list[
     if refusal and (is_fullest or not layouts):
         raise refusal  # the fullest sheet is surely the table, and a smaller one must not stand in for it
     likely = [layout for layout in layouts if holds_measurements(layout)] or [max(layouts, key=size_of)]
+    species = [layout for layout in likely if _NAMED_AS_SPECIES.search(layout.name or "")]
+    sums = [
+        layout for layout in likely if species and layout not in species and _NAMED_AS_SUMS.search(layout.name or "")
+    ]
+    if sums:
+        remarks.notes.append(
+            f"In '{grids[0].origin.file}', {quoted(layout.name for layout in sums)} hold shares and sums of the "
+            "species, and were not read. To read one, choose the sheet (--sheet)."
+        )
+        likely = [layout for layout in likely if layout not in sums]
     largest = max(map(size_of, likely))
     large = [layout for layout in likely if size_of(layout) >= largest / 2]
     tables = [min(large, key=_is_named_as_derived)]
@@ -112,10 +151,15 @@ def _main_tables(grids: Sequence[Grid], hints: Hints, remarks: Remarks) -> list[
             tables.append(layout)
     if unread := [layout for layout in likely if layout not in tables]:
         alike = any(_adds_samples(layout, tables) for layout in unread)
-        remarks.warnings.append(
+        remarks.doubt(
             f"In '{grids[0].origin.file}', the sheet {quoted(table.name for table in tables)} was read and "
             f"{quoted(layout.name for layout in unread)} was not. To read another, choose the sheet (--sheet)."
-            + (f" These sheets have the same features. {OFFER}" if alike else "")
+            + (f" These sheets have the same features. {OFFER}" if alike else ""),
+            *(
+                [STACK]
+                if alike
+                else [Remedy(f"Read '{other.name}'", "sheet", (other.name or "",)) for other in unread[:3]]
+            ),
         )
     return [layout for layout in likely if layout in tables]
 

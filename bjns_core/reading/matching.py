@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from bjns_core.reading.metadata import Entries, distinct_share, is_counter
+from bjns_core.reading.metadata import Entries, Metadata, distinct_share, is_counter
 
 _DRESSING = re.compile(
     r"^(?:.*[/\\](?=[^/\\]+\.(?:mzx?ml|raw|d)$)|x(?=[\d._]))"  # a folder, or the X that R puts before a digit
@@ -60,6 +60,7 @@ def _sole(keyed: list[tuple[str, str]]) -> dict[str, str]:
     return {key: name for key, name in keyed if key and counts[key] == 1}
 
 
-def other_ids(entries: Entries) -> list[list[str]]:
+def other_ids(entries: Entries) -> Metadata:
     """The columns that could also identify the entries. Row numbers cannot: that would be a join by position."""
-    return [column for column in entries.metadata.values() if distinct_share(column) > 0.8 and not is_counter(column)]
+    columns = entries.metadata.items()
+    return {title: cells for title, cells in columns if distinct_share(cells) > 0.8 and not is_counter(cells)}

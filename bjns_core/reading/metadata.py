@@ -10,18 +10,24 @@ from typing import AnyStr
 import numpy as np
 import pandas as pd
 
+from bjns_core.reading.detection.vocabulary import is_metadata
 from bjns_core.reading.files import cells
 from bjns_core.reading.files.cells import MARK, NUMBER, TEXT
 
 Metadata = dict[str, list[str]]
+_IMMATERIAL = re.compile(r"\s+|(?<=\w)[.,;]+$|(?<=[a-z]{2})[-_](?=[a-z]{2})")
 
 
 @dataclass(frozen=True)
 class Entries:
-    """The samples or the features of a table. Names are as typed and may repeat; an unknown value is ''."""
+    """The samples or the features of a table. Names are as typed and may repeat; an unknown value is ''.
+
+    `are_row_names` marks names that only number the rows, under no title, as R and pandas write them.
+    """
 
     names: list[str]
     metadata: Metadata
+    are_row_names: bool = False
 
     def take(self, positions: Sequence[int]) -> "Entries":
         """Some of the entries. Position -1 gives a blank one."""
@@ -79,18 +85,30 @@ def metadata_from_records(records: Sequence[dict[str, str]]) -> Metadata:
 
 
 def pairs_in(text: str, between: str, within: str) -> dict[str, str]:
-    """The pairs of a text such as 'Diagnosis:CD | sex:Male'."""
-    pairs = (part.partition(within) for part in text.split(between))
-    return {key.strip(): value.strip() for key, found, value in pairs if found and key.strip()}
+    """The pairs of a text such as 'Diagnosis:CD | sex:Male'. A key that comes again gets a number."""
+    parts = (part.partition(within) for part in text.split(between))
+    pairs = [(key.strip(), value.strip()) for key, found, value in parts if found and key.strip()]
+    return dict(zip(unique_names([key for key, _ in pairs]), (value for _, value in pairs), strict=True))
 
 
 def with_factors_split(metadata: Metadata) -> Metadata:
-    """Give each factor of the Metabolomics Workbench's 'Diagnosis:CD | sex:Male' a column of its own."""
+    """Give each factor of the Metabolomics Workbench's 'Diagnosis:CD | sex:Male' a column of its own.
+
+    A label may hold a colon too, as 'WT:fed' and 'C16:0' do. Where it could be either, both readings are kept.
+    """
     columns: list[tuple[str, list[str]]] = []
     for title, column in metadata.items():
-        packed = title.casefold() in ("factors", "class") and all(":" in cell for cell in column if len(cell) > 2)
-        split = metadata_from_records([pairs_in(cell, "|", ":") for cell in column]) if packed else {}
-        columns += split.items() or [(title, column)]
+        labels = {cell for cell in column if len(cell) > 2}
+        is_packed = title.casefold() in ("factors", "class") and all(":" in label for label in labels)
+        factors = metadata_from_records([pairs_in(cell, "|", ":") for cell in column]) if is_packed else {}
+        lists_several = is_packed and any("|" in label for label in labels)
+        has_one_name = len(factors) == 1 and not all(re.search(r"\d:\d", label) for label in labels)
+        is_factors = title.casefold() == "factors"
+        names_a_factor = len(factors) == 1 and (is_factors or is_metadata(next(iter(factors))))
+        if not factors or not (lists_several or names_a_factor):
+            columns.append((title, column))
+        if lists_several or names_a_factor or has_one_name or is_factors:
+            columns += factors.items()
     return make_metadata(columns)
 
 
@@ -115,13 +133,13 @@ def _plain_numbers(column: list[str], decimal: str) -> list[str]:
 
 
 def similar_labels(column: Iterable[str]) -> list[list[str]]:
-    """Sets of labels that differ only in case or spacing, the commonest spelling first."""
+    """Sets of labels that differ only in case, spacing or a stray stop, the commonest spelling first."""
     counts = Counter(filter(None, column))
     if len(counts) == counts.total():  # ids, not labels
         return []
     spellings = defaultdict(list)
     for label, _ in counts.most_common():
-        spellings[re.sub(r"\s+", "", unicodedata.normalize("NFKC", label).casefold())].append(label)
+        spellings[_IMMATERIAL.sub("", unicodedata.normalize("NFKC", label).casefold())].append(label)
     return [labels for labels in spellings.values() if len(labels) > 1]
 
 

@@ -6,14 +6,18 @@ from dataclasses import dataclass
 from bjns_core.errors import InputError
 from bjns_core.model.study import Corrections
 from bjns_core.reading.contents import holds_measurements, is_laid_out_like, size_of, sort_contents
-from bjns_core.reading.detection.layout import Hints, Layout, Remarks
+from bjns_core.reading.detection.layout import Hints, Layout
 from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.files.opening import InputFile, open_grids
+from bjns_core.reading.formats import metabolights
+from bjns_core.reading.joining import isatab
 from bjns_core.reading.joining.sheets import find_sheet, keys_in
 from bjns_core.reading.matching import match
 from bjns_core.reading.metadata import Entries
+from bjns_core.reading.remarks import Remarks
 
-TABLE, SAMPLES, ANNOTATIONS, UNUSED = ROLES = ("Measurements", "Sample sheet", "Feature sheet", "Not used")
+ROLES = ("Measurements", "Sample sheet", "Feature sheet", "Assay file", "Not used")
+TABLE, SAMPLES, ANNOTATIONS, ASSAYS, UNUSED = ROLES
 
 
 @dataclass(frozen=True)
@@ -41,27 +45,48 @@ def survey(files: Sequence[InputFile], *, first_new: int = 0) -> list[Survey]:
     if not layouts[main]:  # it may only have lacked the evidence of its sheets
         keys = keys_in([grid for i in everyone if i != main for grid in opened[i]])
         layouts[main] = _layouts(opened[main], Hints(sample_keys=keys))
-    roles = {main: TABLE}
+    of_study = _metabolights_roles(files, opened, main, first_new)
+    roles = of_study or {main: TABLE}
     for i in everyone:
-        if likely[i] and layouts[main]:
+        if likely[i] and layouts[main] and i not in of_study:
             table, main_table = layouts[i][0], layouts[main][0]
             shares_samples = match(table.samples.names, main_table.samples.names).size > 0
             if shares_samples or (i >= first_new and is_laid_out_like(table, main_table)):
                 roles[i] = TABLE
-    tables = [layout for i in roles for layout in layouts[i]]
+    tables = [layout for i, role in roles.items() if role == TABLE for layout in layouts[i]]
     for role, entries in ((SAMPLES, [t.samples for t in tables]), (ANNOTATIONS, [t.features for t in tables])):
+        if role in roles.values():
+            continue
         shares = {
             i: _matched(opened[i], entries) for i in everyone if i not in roles and not (likely[i] and i < first_new)
         }
         if matching := [i for i, share in shares.items() if share > (0.2 if i >= first_new else 0.5)]:
             roles[max(matching, key=lambda i: (i >= first_new, shares[i]))] = role
     # A new file that fits nowhere gets a role in which reading it says why.
-    for i in everyone[first_new:]:
+    for i in () if of_study else everyone[first_new:]:
         if i not in roles and (likely[i] or not opened[i]):
             roles[i] = TABLE
         elif i not in roles and SAMPLES not in roles.values():
             roles[i] = SAMPLES
     return [Survey(roles.get(i, UNUSED), _sheets(opened[i], layouts[i])) for i in everyone]
+
+
+def _metabolights_roles(
+    files: Sequence[InputFile], opened: list[list[Grid]], main: int, first_new: int
+) -> dict[int, str]:
+    """The files of a MetaboLights study say what they are. Empty unless a MAF comes with an assay file."""
+    kinds = [isatab.part_of_study(grids) for grids in opened]
+    mafs = [i for i, grids in enumerate(opened) if len(grids) == 1 and metabolights.find_header(grids[0]) is not None]
+    assay_files = [i for i, kind in enumerate(kinds) if kind == isatab.ASSAY_FILE]
+    is_listed = any(isatab.lists_file(opened[i][0], files[main].name) for i in assay_files if i < first_new)
+    is_another_study = main >= first_new and any(i < first_new for i in mafs) and not is_listed
+    first = first_new if is_another_study else 0
+    if main not in mafs or not any(i >= first for i in assay_files):
+        return {}
+    roles = dict.fromkeys(mafs, TABLE) | dict.fromkeys(assay_files, ASSAYS)
+    roles |= {i: UNUSED for i, kind in enumerate(kinds) if kind == isatab.INVESTIGATION}
+    roles |= {i: SAMPLES for i, kind in enumerate(kinds) if kind == isatab.SAMPLE_FILE}
+    return {i: role if i >= first else UNUSED for i, role in roles.items()}
 
 
 def _opened(file: InputFile) -> list[Grid]:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from bjns_core.model.study import TableSummary
 from bjns_core.reading.metadata import Entries, make_metadata, unique_names
 
-SOURCE_TABLE = TABLE_FACT = "source table"
+SOURCE_TABLE = "source table"
 
 
 @dataclass(frozen=True, eq=False)

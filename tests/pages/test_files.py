@@ -46,3 +46,15 @@ def test_a_file_for_each_group_is_stacked_with_one_press(app, tmp_path):
     app.button("Stack them").click()
     expect(page.get_by_text("Ready to fit: 80 samples and 12 features")).to_be_visible()
     expect(page.get_by_role("combobox", name="Compare by")).to_have_value("source table")
+
+
+def test_another_quantity_is_chosen_and_a_doubt_is_settled_with_one_press(app, tmp_path):
+    rows = exports.maxquant()
+    rows[-1][-1] = "+"
+    page = app.open("data")
+    drop(app, save(tmp_path / "proteinGroups", rows))
+    app.button("Read 'taurine' as metadata").click()
+    expect(page.get_by_text("6 samples × 4 features")).to_be_visible()
+    app.settle()
+    app.select("Quantity", "iBAQ")
+    expect(page.get_by_text("Read as: MaxQuant, samples in columns, values from 'iBAQ'.")).to_be_visible()

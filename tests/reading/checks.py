@@ -1,8 +1,12 @@
 import numpy as np
 
 from bjns_core import read_study
+from bjns_core.model.study import Corrections
+from bjns_core.reading.assembly import read_files
+from bjns_core.reading.files.opening import load_file
+from bjns_core.reading.remarks import Unsettled
 from tests.reading.exports import GROUPS, IDS, NAMES, VALUES
-from tests.reading.spellings import WORKBOOKS
+from tests.reading.spellings import WORKBOOKS, save
 
 
 def assert_is_the_study(study, group=None):
@@ -20,6 +24,23 @@ def read_text(folder, table, samples=None, annotations=None, **options):
         if text is not None:
             paths[-1].write_bytes(text if isinstance(text, bytes) else text.encode())
     return read_study(*paths, **options)
+
+
+def read_rows(folder, rows, **options):
+    return read_study(save(folder / "table", rows), **options)
+
+
+def remedies_for(folder, rows):
+    """What the Data page would offer: for each button's label, the options of `read_study` that it sets."""
+    try:
+        by_warning = read_files([load_file(save(folder / "table", rows))], None, None, Corrections()).remedies.values()
+    except Unsettled as refusal:
+        by_warning = [refusal.remedies]
+    return {remedy.label: {remedy.option: remedy.value} for remedies in by_warning for remedy in remedies}
+
+
+def notes_of(study):
+    return "\n".join(study.source.notes)
 
 
 def table_of(features, ids=IDS):

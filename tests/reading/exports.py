@@ -173,6 +173,125 @@ def biocrates():
     ]
 
 
+def tidy():
+    rows = ([s, g, name, value] for s, g, values in BY_SAMPLE for name, value in zip(NAMES, values, strict=True))
+    return [["sample", "group", "metabolite", "value"], *rows]
+
+
+def skyline_long():
+    rows = (
+        [name, "polar", s, 100.5 + i, 1.5 + j / 100, value, 20.0 + 7 * i + j, "1"]
+        for i, (name, values) in enumerate(BY_FEATURE)
+        for j, (s, value) in enumerate(zip(IDS, values, strict=True))
+    )
+    return [
+        ["Peptide", "Protein", "Replicate", "Precursor Mz", "Retention Time", "Area", "Background", "Peak Rank"],
+        *rows,
+    ]
+
+
+def skyline_pivoted():
+    titles = [f"{sample} {quantity}" for sample in IDS for quantity in ("Area", "Background", "Peak Rank")]
+    rows = ([name, 90.5, *(cell for v in values for cell in (v, 20.5, "1"))] for name, values in BY_FEATURE)
+    return [["Molecule", "Precursor Mz", *titles], *rows]
+
+
+def olink_long():
+    rows = (
+        [s, str(j), f"OID{i}", name, "0.1", "P1", "PASS", 0.25 + i, value]
+        for i, (name, values) in enumerate(BY_FEATURE)
+        for j, (s, value) in enumerate(zip(IDS, values, strict=True))
+    )
+    return [["SampleID", "Index", "OlinkID", "Assay", "MissingFreq", "PlateID", "QC_Warning", "LOD", "NPX"], *rows]
+
+
+def olink_wide():
+    return [
+        ["study", "NPX Signature"],
+        ["NPX data"],
+        ["Panel", *["Inflammation"] * 7],
+        ["Assay", *NAMES, "Plate ID", "QC Deviation from median"],
+        ["Uniprot ID", *(f"P0000{i}" for i in range(5)), "", "Inc Ctrl"],
+        ["OlinkID", *(f"OID0000{i}" for i in range(5)), "", ""],
+        [],
+        *([s, *values, "plate1", 0.02] for s, _, values in BY_SAMPLE),
+        [],
+        ["Plate LOD", *[0.25] * 5, "plate1", ""],
+        ["Missing Data freq.", *["13%"] * 5, "", ""],
+        ["Normalization", *["Intensity"] * 5, "", ""],
+    ]
+
+
+def somascan():
+    return [
+        ["^HEADER"],
+        ["!Version", "1.2"],
+        ["^TABLE_BEGIN"],
+        ["", "", "", "", "SeqId", *(f"1000{i}-7" for i in range(5))],
+        ["", "", "", "", "Target", *NAMES],
+        ["", "", "", "", "CalReference", *[687.5] * 5],
+        ["PlateId", "SampleId", "SampleGroup", "NormScale_20", *[""] * 6],
+        *(["Set A", s, g, 0.98, "", *values] for s, g, values in BY_SAMPLE),
+    ]
+
+
+def nightingale():
+    return [
+        ["Low protein", "", *(f"Total {name}" for name in NAMES)],
+        ["", "Sample id", *NAMES],
+        ["", "Unit", *["mmol/l"] * 5],
+        ["", "Success %", *[1.0] * 5],
+        ["", "Group", "Acids", "", "Others", "", ""],
+        ["", "Subgroup", "Small", "", "", "Large", ""],
+        *(["x" * (s == "K02"), s, *("TAG" if v is None else v for v in values)] for s, _, values in BY_SAMPLE),
+    ]
+
+
+def maxquant():
+    titles = [
+        f"{quantity} {sample}" for quantity in ("Razor + unique peptides", "iBAQ", "LFQ intensity") for sample in IDS
+    ]
+    rows = ([name, "4", 9.5, "7", *"345345", *doubled(values), *values, ""] for name, values in BY_FEATURE)
+    return [["Protein IDs", "Peptides", "Intensity", "iBAQ peptides", *titles, "Reverse"], *rows]
+
+
+def lipidsearch():
+    titles = [f"{quantity}[{sample}]" for quantity in ("Height", "Area", "ObsMz") for sample in IDS]
+    rows = (
+        ["0", name, 7.5, *doubled(values), *("NP" if v is None else v for v in values), *[90.5] * 6]
+        for name, values in BY_FEATURE
+    )
+    return [*([f"#[{s}]:{s}.raw"] for s in IDS), [], ["Rej.", "LipidIon", "OrgMeanArea[s1]", *titles], *rows]
+
+
+def elmaven():
+    rows = (["", "0", str(i), "6", 90.5, 3.5, name, 90.5, *values] for i, (name, values) in enumerate(BY_FEATURE))
+    titles = ["label", "metaGroupId", "groupId", "goodPeakCount", "medMz", "medRt", "compound", "parent"]
+    return [[*titles, *IDS], [*[""] * 8, *GROUPS], *rows]
+
+
+def mzmine_transposed():
+    rows = [["row ID", *"12345"], ["row m/z", *[90.5] * 5], ["row identity (main ID)", *NAMES]]
+    return [*rows, *([f"{s} Peak area", *values] for s, _, values in BY_SAMPLE)]
+
+
+def progenesis_without_banner():
+    rows = ([name, 90.5, 8.5, *values, *doubled(values)] for name, values in BY_FEATURE)
+    return [["Compound", "m/z", "Minimum CV%", *IDS, *IDS], *rows]
+
+
+def webidq():
+    titles = ["Sample bar code", "Sample type", "Sample identification", "group", "Well position"]
+    return [
+        [*titles, *NAMES],
+        ["", "", "", "", "Class", *["acids"] * 5],
+        ["", "", "", "", "Bio ID", *(f"HMDB000{i}" for i in range(5))],
+        ["Violet", "below the limit", "", "", "", "311", "", "", "", "1123"],
+        ["", "", "", "", "LOD (calc.) 1 [uM]", *[0.25] * 5],
+        *([f"50{i}", "Sample", s, g, str(i), *values] for i, (s, g, values) in enumerate(BY_SAMPLE)),
+    ]
+
+
 # Each layout, the format that it is reported as, and the column with its groups (None: they are in SAMPLE_SHEET).
 EXPORTS = [
     (metaboanalyst_rows, "plain table", "group"),
@@ -193,4 +312,17 @@ EXPORTS = [
     (compound_discoverer, "Compound Discoverer", None),
     (metabolon, "Metabolon", "Group"),
     (biocrates, "Biocrates", "group"),
+    (webidq, "Biocrates", "group"),
+    (tidy, "long table", "group"),
+    (skyline_long, "long table", None),
+    (skyline_pivoted, "plain table", None),
+    (olink_long, "long table", None),
+    (olink_wide, "Olink", None),
+    (somascan, "SomaScan", "SampleGroup"),
+    (nightingale, "Nightingale", None),
+    (maxquant, "MaxQuant", None),
+    (lipidsearch, "LipidSearch", None),
+    (elmaven, "El-MAVEN", "set"),
+    (mzmine_transposed, "MZmine", None),
+    (progenesis_without_banner, "Progenesis QI", None),
 ]

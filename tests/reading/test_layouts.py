@@ -4,15 +4,11 @@ import numpy as np
 import pytest
 import xlsxwriter
 
-from bjns_core import InputError, read_study
+from bjns_core import read_study
 from tests.reading import exports
-from tests.reading.checks import assert_is_the_study, read_text, warnings_of
+from tests.reading.checks import assert_is_the_study, read_rows, read_text, warnings_of
 from tests.reading.exports import BY_FEATURE, BY_SAMPLE, GROUPS, IDS, NAMES, doubled
-from tests.reading.spellings import save, xlsx
-
-
-def read_rows(folder, rows, **options):
-    return read_study(save(folder / "table", rows), **options)
+from tests.reading.spellings import xlsx
 
 
 def with_two_quantities(wanted, unwanted):
@@ -114,13 +110,6 @@ def test_a_clinical_sheet_holds_metadata_and_unscaled_values_come_first(tmp_path
     study = read_study(path)
     assert study.values.to_numpy().tolist() == [row[1:] for row in raw]
     assert list(study.samples) == sheets["Sheet3"][0][1:]
-
-
-@pytest.mark.parametrize("titles", [["id", "variable", "value"], ["Replicate Name", "Molecule Name", "Area"]])
-def test_a_long_table_is_refused(tmp_path, titles):
-    rows = [[sample, name, value] for name, values in BY_FEATURE for sample, value in zip(IDS, values, strict=True)]
-    with pytest.raises(InputError, match="Pivot it"):
-        read_rows(tmp_path, [titles, *rows])
 
 
 def test_a_label_merged_down_a_column_stands_for_each_of_its_samples(tmp_path):

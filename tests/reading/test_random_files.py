@@ -125,7 +125,7 @@ def read_damaged(seed, tables, sheet):
     if samples:
         survey([table, samples])
     try:
-        study = read_files([table], samples, None, corrections)
+        study = read_files([table], samples, None, corrections).study
     except InputError:
         return False
     assert describe(study)

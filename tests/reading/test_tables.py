@@ -196,7 +196,6 @@ def test_warnings_are_logged_and_the_corrections_are_recorded(tmp_path, caplog):
         ("S1,a,1.5,0.2,3\nS2,a,2.5,0.1,4\nS3,b,2.0,0.3,5\n", "looks like measurements, not names"),
         (TABLE.replace("S2", "S,2"), "Row 3 .* has 6 cells where the header has 5"),
         (TABLE.replace("S2", '"S2'), "Line 3 .* never closed"),
-        ("sample,metabolite,value\n" + "S1,serine,1.5\nS1,urea,2.5\nS2,serine,3.5\nS2,urea,4.5\n", "Pivot it"),
         ("<html><table></table></html>", "web page"),
         ('{"a": 1}', "not in the mwTab layout"),
         ('{"a": ', "not valid JSON"),
@@ -234,10 +233,10 @@ def test_a_missing_file_and_a_folder_are_refused(tmp_path):
         read_study(tmp_path)
 
 
-def test_a_path_may_start_at_home_and_a_table_in_memory_is_refused(tmp_path, monkeypatch):
+def test_a_path_may_start_at_home_and_other_objects_are_refused(tmp_path, monkeypatch):
     study = read_text(tmp_path, TABLE)
     for variable in ("HOME", "USERPROFILE"):
         monkeypatch.setenv(variable, str(tmp_path))
     assert list(read_study("~/table.csv", facts=study.values.columns[1:]).values) == ["alanine"]
-    with pytest.raises(InputError, match="give a path and not a DataFrame"):
-        read_study(study.values)
+    with pytest.raises(InputError, match="Give a path, a DataFrame or an AnnData, and not a Study"):
+        read_study(study)

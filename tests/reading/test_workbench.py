@@ -69,12 +69,19 @@ def test_a_study_of_one_analysis(answers):
     assert list(read_study("ST000001").values) == exports.NAMES[2:]
 
 
+def test_a_blank_analysis_is_left_out_aloud(answers):
+    answers[SECOND] = "\n"
+    study = read_study("ST000001")
+    assert list(study.values) == exports.NAMES[:2]
+    assert study.source.warnings == ("'ST000001' holds no measurements for AN000002.",)
+
+
 @pytest.mark.parametrize(
     ("path", "answer", "cause"),
     [
         (LISTING, "[]", "no public study ST000001"),
         (LISTING, "<html>Maintenance</html>", "not a list of analyses"),
-        (SECOND, "", "no mwTab file for AN000002"),
+        (SECOND, "<html>Not found</html>", "no mwTab file for AN000002"),
         (SECOND, None, "error 503"),
     ],
 )

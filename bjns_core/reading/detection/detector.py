@@ -22,12 +22,10 @@ from bjns_core.reading.detection.layout import (
     Hints,
     Layout,
     NoTable,
-    Remarks,
     column_metadata,
     first_named,
     metadata_rows_above,
     row_metadata,
-    spanning_metadata,
     with_placeholders,
 )
 from bjns_core.reading.detection.measured import Lines, measured_lines, odd_at_edges
@@ -36,14 +34,15 @@ from bjns_core.reading.detection.quantities import derived_copies, quantities_un
 from bjns_core.reading.detection.refusals import (
     refuse_correlations,
     refuse_headless,
-    refuse_long,
     refuse_second_header,
     refuse_second_names,
 )
+from bjns_core.reading.detection.spanning import banner_as_header, named_by_groups, spanning_metadata, titles_from_above
 from bjns_core.reading.files.cells import NUMBER
 from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.matching import loose_key
-from bjns_core.reading.metadata import Entries, Metadata, distinct_share, is_counter
+from bjns_core.reading.metadata import Entries, Metadata, distinct_share, filled_forward, is_counter
+from bjns_core.reading.remarks import Remarks, as_measured, as_metadata
 from bjns_core.support.arrays import Mask, Positions
 
 PLAIN, R_TABLE = "plain table", "R table"
@@ -52,8 +51,8 @@ Titles = dict[int, str]  # of the columns in use
 
 def detect(grid: Grid, hints: Hints) -> Layout:
     corrections, remarks = hints.corrections, Remarks()
-    header = _header(grid, corrections)
-    titles = header_titles(grid, header)
+    header, names_only_groups = _header(grid, corrections)
+    titles = _titles(grid, header, names_only_groups=names_only_groups)
     last, descriptive_titles = lower_titles(grid, header) or (header, [])
     titles[: len(descriptive_titles)] = descriptive_titles
     body = body_rows(grid, header, remarks)
@@ -69,12 +68,12 @@ def detect(grid: Grid, hints: Hints) -> Layout:
     metadata_rows, rows = [*metadata_rows_above(grid, header, inner), *between, *body[:leading]], body[leading:]
     refuse_second_header(grid, titles, rows, inner)
     refuse_second_names(grid, titles, rows, inner)
-    refuse_long(grid, titles, rows, numeric)
     refuse_correlations(grid, titles, rows, numeric)
     banner = [row for row in grid.top if row < header][-1:]
     under_banner = quantities_under(grid.row(banner[0]), titles) if banner else None
-    if several := under_banner or several_quantities(titles):
-        remarks.notes.append(f"{grid.origin}: the values are the '{several.chosen}', not the {quoted(several.others)}.")
+    if several := under_banner or several_quantities(titles, set(numeric.tolist())):
+        chosen, *spare = several.blocks
+        remarks.notes.append(f"{grid.origin}: beside each '{chosen}' stand {quoted(spare)}, which were left out.")
         titles = [several.owners.get(column, title) for column, title in enumerate(titles)]
         numeric = np.union1d(np.setdiff1d(numeric, several.spare), list(several.owners))
     orientation = corrections.orientation or find_orientation(
@@ -86,20 +85,35 @@ def detect(grid: Grid, hints: Hints) -> Layout:
     rows, columns, samples, features = build(grid, titled, metadata_rows, rows, hints, remarks)
     if corrections.header_row is None:
         refuse_headless(grid, header, titles, columns)
-    across = features if orientation == SAMPLES_IN_ROWS else samples
-    across.metadata.update(spanning_metadata(grid, header, columns) | across.metadata)
+    spanning = {} if under_banner else spanning_metadata(grid, header, titles, columns)
+    if orientation == SAMPLES_IN_ROWS:
+        features.metadata.update(spanning | features.metadata)
+    else:
+        samples = named_by_groups(grid, samples, {"group": samples.names} if names_only_groups else spanning, remarks)
+    quantities = several.choices(grid, rows, columns) if several else {}
     format = _format(grid, header, titles, samples.metadata)
-    return Layout(format, grid, header, rows, columns, samples, features, orientation, remarks)
+    return Layout(format, grid, header, rows, columns, samples, features, orientation, remarks, quantities=quantities)
 
 
-def _header(grid: Grid, corrections: Corrections) -> int:
+def _titles(grid: Grid, header: int, *, names_only_groups: bool) -> list[str]:
+    if not names_only_groups:
+        return titles_from_above(grid, header, header_titles(grid, header))
+    last_used = np.flatnonzero(grid.kinds.any(axis=0))[-1]
+    return filled_forward(grid.row(header)[: last_used + 1]) + [""] * (grid.width - last_used - 1)
+
+
+def _header(grid: Grid, corrections: Corrections) -> tuple[int, bool]:
+    """The row of the header, and whether it only has the name of a group over each run of columns."""
     if corrections.header_row is None:
         header = find_header(grid)
         below = grid.rows_below(header)[:1].tolist()
-        return below[0] if below and quantities_under(grid.row(header), grid.row(below[0])) else header
+        if below and quantities_under(grid.row(header), grid.row(below[0])):
+            return below[0], False
+        banner = banner_as_header(grid, header)
+        return (header, False) if banner is None else (banner, True)
     if corrections.header_row - 1 not in grid.filled_rows:
         raise NoTable(f"Row {corrections.header_row} of {grid.origin} is empty. Give the row that names the columns.")
-    return corrections.header_row - 1
+    return corrections.header_row - 1, False
 
 
 def _rows(grid: Grid, rows: Positions, columns: Positions, titles: Sequence[str]) -> Lines:
@@ -117,27 +131,32 @@ def _measured(
         is_descriptive = words.is_annotation if are_samples else words.is_metadata
         noun = "annotations" if are_samples else "metadata"
         remark = f"{grid.origin}: read as {noun}, not measurements: {quoted(shown, 20)}."
-        if all(is_descriptive(title) or title in hints.corrections.as_metadata for title in shown):
+        if all(
+            is_descriptive(title) or words.is_remark(title) or title in hints.corrections.as_metadata for title in shown
+        ):
             remarks.notes.append(remark)
         else:
-            remarks.warnings.append(f"{remark} If one was measured, say so (--measurement).")
+            unknown = [title for title in shown if not is_descriptive(title)]
+            remarks.doubt(f"{remark} If one was measured, say so (--measurement).", *as_measured(unknown))
     if odd := odd_at_edges(lines.titles, measured, hints.corrections, are_samples=are_samples):
-        remarks.warnings.append(
+        remarks.doubt(
             f"{grid.origin}: read as {'samples' if are_samples else 'features'}, though named unlike the rest: "
-            f"{quoted(odd)}. If one is metadata, say so (--as-metadata)."
+            f"{quoted(odd)}. If one is metadata, say so (--as-metadata).",
+            *as_metadata(odd),
         )
     return measured
 
 
 def _might_be_measured(lines: Lines, measured: Mask, *, are_columns: bool) -> list[str]:
-    """The titles of the lines set aside that hold numbers, or stand between two measurements."""
+    """The titles of the lines set aside that hold numbers or nothing, or stand between two measurements."""
     between_measurements = np.roll(measured, -1) & np.roll(measured, 1)
-    doubtful = (lines.n_numbers > 0) | between_measurements
+    is_blank = ~lines.kinds.any(axis=1)
+    doubtful = (lines.n_numbers > 0) | between_measurements | is_blank
     if are_columns:
         # Numbers in the first column are the ids, unless a later column of text could be.
         has_other_ids = lines.is_text[1:].any() and not lines.is_text[0]
         doubtful[0] &= has_other_ids
-    titles = (lines.titles[line] for line in np.flatnonzero(doubtful & ~measured))
+    titles = (lines.titles[line] for line in np.flatnonzero(doubtful & ~measured).tolist())
     return [title for title in titles if title]
 
 
@@ -166,7 +185,8 @@ def _with_samples_in_rows(
     if title is not None and distinct_share(ids) == 1:
         del metadata[title]
     features = Entries(_column_names(grid, titles, columns, remarks), row_metadata(grid, metadata_rows, columns))
-    return rows, columns, Entries(ids, metadata), features
+    are_row_names = title == "column 1" and is_counter(ids)
+    return rows, columns, Entries(ids, metadata, are_row_names), features
 
 
 def _with_samples_in_columns(
@@ -188,9 +208,10 @@ def _column_names(grid: Grid, titles: Titles, columns: Positions, remarks: Remar
         )
     names = [titles[column] for column in columns]
     if copies := derived_copies(names):
-        remarks.warnings.append(
+        remarks.doubt(
             f"{grid.origin}: {quoted(copies)} were read as measurements, though named as if computed from other "
-            "columns. If they were, delete them from the file."
+            "columns. If they were, say so (--as-metadata).",
+            *as_metadata(copies),
         )
     return with_placeholders(names)
 

@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from bjns_core.errors import InputError
-from bjns_core.reading.detection.layout import NoTable, Remarks
+from bjns_core.reading.detection.layout import NoTable
 from bjns_core.reading.detection.vocabulary import (
     AVERAGE,
     SUMMARY,
@@ -22,6 +22,7 @@ from bjns_core.reading.detection.vocabulary import (
 from bjns_core.reading.files.cells import EMPTY, MARK, NUMBER, TEXT, as_text
 from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.metadata import distinct_share, is_counter
+from bjns_core.reading.remarks import Remarks
 from bjns_core.support.arrays import Positions
 
 MOST_FOOTER_ROWS = 30
@@ -58,7 +59,7 @@ def find_header(grid: Grid) -> int:
         # One title may be missing: R leaves out that of the row names, which moves the rest left.
         filled = np.count_nonzero(kinds[inner])
         if np.count_nonzero(kinds) > 1 and filled >= max(1, min(0.8 * len(inner), len(inner) - 1)):
-            if scores and labelled_numbers and not _has_corner_title(row):
+            if scores and labelled_numbers and not has_corner_title(row):
                 break
             share = distinct_share([row[column] for column in inner if row[column]])
             scores[position] = (
@@ -72,7 +73,7 @@ def find_header(grid: Grid) -> int:
     return max(scores, key=scores.__getitem__)
 
 
-def _has_corner_title(row: list[str]) -> bool:
+def has_corner_title(row: list[str]) -> bool:
     corner = next(filter(None, row))
     return is_sample_id(corner) or is_feature_name(corner)
 
@@ -90,7 +91,7 @@ def lacks_corner(grid: Grid, header: int) -> bool:
         return True
     # A spreadsheet has since padded the header, so the sign left is a full column without a title.
     full = np.mean(grid.kinds[rows, used[-1]] != EMPTY) > 0.5
-    return bool(full and (is_counter(names) or not _has_corner_title(grid.row(header))))
+    return bool(full and (is_counter(names) or not has_corner_title(grid.row(header))))
 
 
 def header_titles(grid: Grid, header: int) -> list[str]:

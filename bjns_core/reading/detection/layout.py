@@ -6,13 +6,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from bjns_core.errors import InputError
-from bjns_core.model.study import SAMPLES_IN_COLUMNS, Corrections
+from bjns_core.model.study import SAMPLES_IN_COLUMNS, SAMPLES_IN_ROWS, Corrections
 from bjns_core.reading.detection.vocabulary import title_key
 from bjns_core.reading.files.cells import EMPTY
 from bjns_core.reading.files.grid import Grid
-from bjns_core.reading.metadata import Entries, Metadata, filled_forward, make_metadata
-from bjns_core.support.arrays import Positions
+from bjns_core.reading.metadata import Entries, Metadata, make_metadata
+from bjns_core.reading.remarks import Remarks
+from bjns_core.support.arrays import Mask, Positions
 
+_CELLS_JUDGED = 200_000
+_LABEL_COLUMNS = 30
 _NO_NAME = {"", "null", "na", "n/a", "nan", "none", "unknown", "unidentified", "no ms2", "-"}
 
 
@@ -20,16 +23,8 @@ class NoTable(InputError):
     """A grid holds no block of measurements; it may still be a sheet of metadata."""
 
 
-@dataclass
-class Remarks:
-    """What the reader did (notes) and what the user should check (warnings)."""
-
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-    def add(self, other: "Remarks") -> None:
-        self.notes += other.notes
-        self.warnings += other.warnings
+class OnlyFlags(NoTable):
+    """A grid is laid out like the measurements, but holds a flag in place of each."""
 
 
 @dataclass(frozen=True)
@@ -42,10 +37,29 @@ class Hints:
 
 
 @dataclass(frozen=True, eq=False)
+class Places:
+    """For each row of a long table, the position of its sample and of its feature."""
+
+    samples: Positions
+    features: Positions
+
+
+@dataclass(frozen=True, eq=False)
 class Layout:
     """`samples` and `features` follow `rows` and `columns`, in the way that `orientation` says.
 
-    `part` names one of several tables in one grid.
+    Attributes
+    ----------
+    part
+        The name of one of several tables in one grid.
+    quantities
+        Where there are several measures of amount: the `columns` of each, starting with the one in use.
+    marks
+        The format's own texts for a missing value.
+    statuses
+        For each of the `columns`, the column that flags its values, or -1.
+    places
+        For a long table, whose one column holds the values of all samples and features.
     """
 
     format: str
@@ -58,11 +72,30 @@ class Layout:
     orientation: str = SAMPLES_IN_COLUMNS
     remarks: Remarks = field(default_factory=Remarks)
     part: str | None = None
+    quantities: dict[str, Positions] = field(default_factory=dict)
+    marks: tuple[str, ...] = ()
+    statuses: Positions | None = None
+    places: Places | None = None
 
     @property
     def name(self) -> str | None:
         """What the user calls it when choosing a sheet."""
         return self.part or self.grid.origin.sheet
+
+    def first_cells(self, mask: Mask) -> tuple[Positions, Positions]:
+        """The rows and columns in the grid of the first cells of a mask over the block."""
+        enough = np.searchsorted(np.cumsum(mask.sum(axis=1)), _CELLS_JUDGED) + 1
+        rows, columns = np.nonzero(mask[:enough])
+        return self.rows[rows], self.columns[columns]
+
+    def names_at(self, row: int, column: int) -> tuple[str, str]:
+        """What a row and a column of the grid stand for."""
+        down, across = int(np.argmax(self.rows == row)), int(np.argmax(self.columns == column))
+        if self.places is not None:
+            down, across = self.places.samples[down], self.places.features[down]
+        if self.orientation == SAMPLES_IN_ROWS:
+            return self.samples.names[down], self.features.names[across]
+        return self.features.names[down], self.samples.names[across]
 
 
 def find_row(grid: Grid, *title_keys: str) -> int | None:
@@ -70,6 +103,16 @@ def find_row(grid: Grid, *title_keys: str) -> int | None:
     for position, row in grid.top.items():
         if set(title_keys) <= {title_key(cell) for cell in row[:200] if cell[:1].isalpha()}:
             return position
+    return None
+
+
+def find_labels(grid: Grid, *title_keys: str) -> tuple[int, list[int]] | None:
+    """The first column that has all these labels near its top, and their rows."""
+    for column in range(min(grid.width, _LABEL_COLUMNS)):
+        labelled = [(position, row[column]) for position, row in grid.top.items() if row[column][:1].isalpha()]
+        rows = {title_key(label): position for position, label in reversed(labelled)}
+        if set(title_keys) <= set(rows):
+            return column, [rows[key] for key in title_keys]
     return None
 
 
@@ -92,15 +135,6 @@ def row_metadata(grid: Grid, rows: Iterable[int], columns: Positions) -> Metadat
 def metadata_rows_above(grid: Grid, header: int, columns: Positions) -> list[int]:
     """The rows above a header that say something about most columns, unlike a title."""
     return [r for r in grid.top if r < header and np.mean(grid.kinds[r, columns] != EMPTY) > 0.5]
-
-
-def spanning_metadata(grid: Grid, header: int, columns: Positions) -> Metadata:
-    """A row above the header whose labels each stand over the first of their columns, as merged cells leave them."""
-    rows = [row for row in grid.top if row < header][-1:]
-    filled = grid.block(np.array(rows, np.intp), columns).sum(axis=0) > 0
-    if not filled[0] or not 1 < filled.sum() <= len(columns) / 2 or grid.kinds[rows[0], 0] != EMPTY:
-        return {}
-    return {title: filled_forward(cells) for title, cells in row_metadata(grid, rows, columns).items()}
 
 
 def columns_titled(metadata: Metadata, *title_keys: str) -> list[list[str]]:

@@ -53,7 +53,7 @@ def measured_lines(lines: Lines, corrections: Corrections, *, are_samples: bool,
         keys = [words.title_key(title) for title in lines.titles[:_SHORT_RUN]]
         named[[i for i in range(1, len(keys)) if keys[i - 1 : i + 1] == ["mz", "time"]]] = True
     named[0] |= are_columns and _starts_with_names(lines, are_samples=are_samples)
-    sure = (_in_series(lines.titles) | _which(lines.titles, is_typical)) & ~named
+    sure = (in_series(lines.titles) | _which(lines.titles, is_typical)) & ~named
     measured = ~lines.is_text & ~named
     runs = _runs(measured)
     longest = max(map(len, runs), default=0)
@@ -74,6 +74,7 @@ def measured_lines(lines: Lines, corrections: Corrections, *, are_samples: bool,
         possible_counts = range(len(measured))
         counts = takewhile(lambda line: np.isin(lines.values(line), possible_counts).all(), after)
         measured[list(counts)] = False
+    measured &= ~_unfilled_metadata(lines, measured, sure)
     # Numbers mixed with text among the measurements are measurements with stray text, which is reported.
     inside = _first_to_last(measured)
     mixed = lines.is_text & (lines.n_numbers > 0) & ~named & (inside | sure)
@@ -81,11 +82,24 @@ def measured_lines(lines: Lines, corrections: Corrections, *, are_samples: bool,
     return (measured | mixed | forced) & ~_which(lines.titles, corrections.as_metadata.__contains__)
 
 
+def _unfilled_metadata(lines: Lines, measured: Mask, sure: Mask) -> Mask:
+    """Lines without a number that are titled as remarks, or are blank and come before the first measurement."""
+    unfilled = np.flatnonzero(measured & (lines.n_numbers == 0) & ~sure)
+    first_measurement = np.argmax(measured & (lines.n_numbers > 0))
+    found = np.zeros(len(measured), bool)
+    for line in unfilled.tolist():
+        title = lines.titles[line]
+        is_among_text = line < first_measurement and lines.is_text[line:first_measurement].any()
+        is_blank_word = line < first_measurement and not lines.kinds[line].any() and title.replace(" ", "").isalpha()
+        found[line] = words.is_remark(title) or is_among_text or (is_blank_word and len(title) > 3)
+    return found
+
+
 def odd_at_edges(titles: Sequence[str], measured: Mask, corrections: Corrections, *, are_samples: bool) -> list[str]:
     """Measurements at either end whose names break the pattern that nearly all the others keep."""
     is_typical = words.looks_like_sample if are_samples else words.looks_like_feature
     names = [title for title, kept in zip(titles, measured, strict=True) if kept]
-    sure = _in_series(names) | _which(names, is_typical) | _which(names, corrections.measurements.__contains__)
+    sure = in_series(names) | _which(names, is_typical) | _which(names, corrections.measurements.__contains__)
     sure |= _which(names, lambda name: any(map(str.isdigit, name)))
     inside = _first_to_last(sure)
     if len(names) < _SHORT_RUN or sure.mean() < 0.7 or not sure[inside].all():
@@ -112,12 +126,12 @@ def _starts_with_names(lines: Lines, *, are_samples: bool) -> bool:
     title, values = lines.titles[0], lines.values(0)
     if lines.is_text[0] or not title:
         return True
-    if _in_series(lines.titles)[0] or (words.looks_like_sample if are_samples else words.looks_like_feature)(title):
+    if in_series(lines.titles)[0] or (words.looks_like_sample if are_samples else words.looks_like_feature)(title):
         return False
     return are_samples or not (values[np.isfinite(values)] % 1).any()  # a feature may be named by its mass
 
 
-def _in_series(titles: Sequence[str]) -> Mask:
+def in_series(titles: Sequence[str]) -> Mask:
     """Which titles are one of many alike, as M1, M2, M3."""
     shapes = [re.sub(r"\d+", "0", title) for title in titles]
     counts = Counter(shapes)

@@ -4,19 +4,20 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from bjns_core.errors import InputError
 from bjns_core.model.study import SAMPLES_IN_COLUMNS, SAMPLES_IN_ROWS
 from bjns_core.reading.detection import vocabulary as words
 from bjns_core.reading.detection.header import inner_columns
-from bjns_core.reading.detection.layout import Hints, Remarks, column_metadata
+from bjns_core.reading.detection.layout import Hints, column_metadata
 from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.matching import loose_key
 from bjns_core.reading.metadata import Metadata, distinct_share, is_counter
+from bjns_core.reading.remarks import Remarks, Unsettled, with_orientation
 from bjns_core.support.arrays import Positions
 
 _NAMES_JUDGED = 300
 _ENOUGH_FOR_SCALES = 6
 _NO_EVIDENCE, _GOOD_EVIDENCE = 0.4, 1.5
+_FRAME_CUSTOM = 1.5  # a DataFrame usually has its samples in rows
 
 
 def find_orientation(
@@ -39,28 +40,49 @@ def find_orientation(
         return max((_share(names, test) for names in columns), default=0) - _share(column_names, test)
 
     ids = [names for names in row_names if not is_counter(names) or names is row_names[0]]
-    evidence = (
-        10 * leaning(lambda name: loose_key(name) in hints.sample_keys, ids)
-        - 6 * leaning(lambda name: loose_key(name) in hints.feature_keys, ids)
-        - float(np.clip(8 * leaning(words.looks_like_feature), -4, 4))
-        + 2.5 * leaning(words.looks_like_sample)
-        + _corner(titles[used[0]])
-        + _describes_samples([*titles[used[0] + 1 : used[0] + 30], *titles[-3:]], beside)
-        - _describes_samples([*row_metadata, *grid.column(used[0], rows[:10])], row_metadata)
-        + _scales(grid, rows, across)
+    corner = used[0]
+    leading_titles, leading_labels = titles[corner : corner + 30], [*row_metadata, *grid.column(corner, rows[:10])]
+    signs = np.array(
+        [
+            10 * leaning(lambda name: loose_key(name) in hints.sample_keys, ids),
+            -6 * leaning(lambda name: loose_key(name) in hints.feature_keys, ids),
+            -np.clip(8 * leaning(words.looks_like_feature), -4, 4),
+            2.5 * leaning(words.looks_like_sample),
+            _corner(titles[corner]),
+            _describes_samples([*leading_titles[1:], *titles[-3:]], beside),
+            -_describes_samples(leading_labels, row_metadata),
+            3 * (_has_masses(leading_labels) - _has_masses(leading_titles[1:])),
+            _scales(grid, rows, _without_descriptive(across, titles)),
+            _FRAME_CUSTOM * grid.origin.typed,
+        ]
     )
+    evidence = signs.sum()
+    orientation, other = (SAMPLES_IN_ROWS, SAMPLES_IN_COLUMNS)[:: 1 if evidence > 0 else -1]
     if abs(evidence) < _NO_EVIDENCE:
-        raise InputError(
+        raise Unsettled(
             f"Nothing in {grid.origin} shows whether its samples are the rows or the columns. "
-            "Add the sample sheet, or give the orientation (--orientation)."
+            "Add the sample sheet, or give the orientation (--orientation).",
+            *map(with_orientation, (SAMPLES_IN_ROWS, SAMPLES_IN_COLUMNS)),
         )
-    orientation = SAMPLES_IN_ROWS if evidence > 0 else SAMPLES_IN_COLUMNS
-    if abs(evidence) < _GOOD_EVIDENCE:
-        remarks.warnings.append(
+    against = np.abs(signs[signs * evidence < 0]).sum()
+    if abs(evidence) < max(_GOOD_EVIDENCE, against):
+        remarks.doubt(
             f"{grid.origin} was read with {orientation.replace('-', ' ')}, on little evidence. "
-            "If that is wrong, correct the orientation (--orientation)."
+            "If that is wrong, correct the orientation (--orientation).",
+            with_orientation(other),
         )
     return orientation
+
+
+def _has_masses(titles: Sequence[str]) -> int:
+    """Only features have an m/z. Features that are named by theirs have a number after it."""
+    return int(any(map(words.is_mass_to_charge, titles)))
+
+
+def _without_descriptive(columns: Positions, titles: list[str]) -> Positions:
+    """A mass or an age is on a scale of its own, whichever way round the table is."""
+    plain = [not words.is_annotation(titles[column]) and not words.is_metadata(titles[column]) for column in columns]
+    return columns[plain] if sum(plain) >= 3 else columns
 
 
 def _spread(positions: Positions) -> Positions:

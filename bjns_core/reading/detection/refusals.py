@@ -5,14 +5,13 @@ import numpy as np
 from bjns_core.errors import InputError
 from bjns_core.reading.detection import vocabulary as words
 from bjns_core.reading.detection.header import lacks_corner
-from bjns_core.reading.detection.quantities import is_quantity
 from bjns_core.reading.files.cells import NUMBER, TEXT
 from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.metadata import distinct_share
+from bjns_core.reading.remarks import Remedy, Unsettled
 from bjns_core.support.arrays import Positions
 
 _SIDE_JUDGED = 200
-_WIDEST_LONG_TABLE = 40
 
 
 def refuse_correlations(grid: Grid, titles: list[str], rows: Positions, numeric: Positions) -> None:
@@ -67,21 +66,6 @@ def refuse_second_names(grid: Grid, titles: list[str], rows: Positions, columns:
             )
 
 
-def refuse_long(grid: Grid, titles: list[str], rows: Positions, numeric: Positions) -> None:
-    """One column of values, beside a column that repeats the features and one that repeats the samples."""
-    if grid.width > _WIDEST_LONG_TABLE or not any(is_quantity(titles[column]) for column in numeric):
-        return
-    columns = {titles[column]: grid.column(column, rows) for column in range(grid.width)}
-    repeating = {title: cells for title, cells in columns.items() if 0 < distinct_share(cells) <= 0.5}
-    for title in filter(words.is_feature_name, repeating):
-        pairs = (set(zip(repeating[title], cells, strict=True)) for cells in repeating.values())
-        if any(len(distinct) > 0.8 * len(rows) for distinct in pairs):
-            raise InputError(
-                f"{grid.origin} has one row for each sample and {title!r}. "
-                "Pivot it, so that it has one row for each sample and one column for each feature."
-            )
-
-
 def refuse_headless(grid: Grid, header: int, titles: list[str], columns: Positions) -> None:
     """Numbers can be names (ids, masses, bins), but not with gaps or out of order under an unknown corner."""
     kinds = grid.kinds[header, columns]
@@ -92,7 +76,8 @@ def refuse_headless(grid: Grid, header: int, titles: list[str], columns: Positio
     below = grid.block(grid.rows_below(header), columns)
     like_ids = (kinds == NUMBER).all() and len(set(values)) == len(values) and (below > NUMBER).any()
     if not (like_ids or (steps > 0).all() or (steps < 0).all() or lacks_corner(grid, header)):
-        raise InputError(
+        raise Unsettled(
             f"Row {header + 1} of {grid.origin} looks like measurements, not names, and there is no header above it. "
-            "Add a header, or confirm this row as the header (--header-row)."
+            "Add a header, or confirm this row as the header (--header-row).",
+            Remedy(f"Row {header + 1} is the header", "header_row", header + 1),
         )

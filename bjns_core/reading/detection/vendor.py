@@ -1,6 +1,7 @@
 """The shapes that the exports of several programs have in common."""
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
@@ -8,11 +9,13 @@ import numpy as np
 
 from bjns_core.model.study import SAMPLES_IN_ROWS
 from bjns_core.reading.detection.header import body_rows, check_row_lengths
-from bjns_core.reading.detection.layout import Layout, Remarks, column_metadata, columns_titled, first_named
-from bjns_core.reading.detection.vocabulary import title_key
-from bjns_core.reading.files.cells import NUMBER
+from bjns_core.reading.detection.layout import Layout, column_metadata, columns_titled, first_named, with_placeholders
+from bjns_core.reading.detection.quantities import Quantities, is_quantity
+from bjns_core.reading.detection.vocabulary import is_known_annotation, title_key
+from bjns_core.reading.files.cells import NUMBER, TEXT
 from bjns_core.reading.files.grid import Grid
-from bjns_core.reading.metadata import Entries
+from bjns_core.reading.metadata import Entries, make_metadata
+from bjns_core.reading.remarks import Remarks
 from bjns_core.support.arrays import Positions
 
 
@@ -56,20 +59,21 @@ def _holds_units(grid: Grid, row: int, columns: Positions) -> bool:
     return not named and not (kinds >= NUMBER).any() and bool(kinds[columns].any())
 
 
-def with_more_metadata(layout: Layout, titles: Collection[str]) -> Layout:
-    """Turn the rows and columns with these names from measurements into metadata."""
-    if not titles:
-        return layout
-    grid, by_rows = layout.grid, layout.orientation == SAMPLES_IN_ROWS
-    down, across = (layout.samples, layout.features) if by_rows else (layout.features, layout.samples)
-    kept_down, kept_across = ([i for i, name in enumerate(e.names) if name not in titles] for e in (down, across))
-    rows, columns = layout.rows[kept_down], layout.columns[kept_across]
-    beside = {n: grid.column(c, rows) for n, c in zip(across.names, layout.columns, strict=True) if n in titles}
-    above = {n: grid.row(r, columns) for n, r in zip(down.names, layout.rows, strict=True) if n in titles}
-    down, across = down.take(kept_down), across.take(kept_across)
-    down, across = Entries(down.names, down.metadata | beside), Entries(across.names, across.metadata | above)
-    samples, features = (down, across) if by_rows else (across, down)
-    return replace(layout, rows=rows, columns=columns, samples=samples, features=features)
+def columns_after_fixed(grid: Grid, header: int, fixed: Collection[str]) -> Positions:
+    """The samples of an export whose annotations have these `title_key`s."""
+    titles = grid.row(header)
+    kinds = grid.kinds[grid.rows_below(header)]
+    numeric = (kinds >= NUMBER).sum(axis=0) >= (kinds == TEXT).sum(axis=0)
+    is_fixed = [title_key(title) in fixed for title in titles]
+    candidates = [
+        column
+        for column, title in enumerate(titles)
+        if title and numeric[column] and not is_fixed[column] and not is_known_annotation(title)
+    ]
+    # Analysts add annotations of their own among the fixed columns, so samples are sought after those first.
+    last_fixed = np.flatnonzero(is_fixed)[-1]
+    after = [column for column in candidates if column > last_fixed]
+    return np.array(after if 2 * len(after) >= len(candidates) else candidates, np.intp)
 
 
 def quantity_layout(
@@ -83,16 +87,39 @@ def quantity_layout(
     nested: Iterable[int] = (),
 ) -> list[Layout]:
     """An export with several columns for each sample, whose titles give the `sample` and the `quantity`."""
-    found = {column: title for column, text in enumerate(grid.row(header)) if (title := pattern.fullmatch(text[:500]))}
-    offered = {title_key(title["quantity"]) for title in found.values()}
-    quantities = [quantity for quantity in preferred if title_key(quantity) in offered]
-    if not quantities:
+    blocks: dict[str, dict[int, str]] = defaultdict(dict)
+    for column, text in enumerate(grid.row(header)):
+        if title := pattern.fullmatch(text[:500]):
+            blocks[title["quantity"]][column] = title["sample"]
+    spellings = [[q for q in blocks if title_key(q) == title_key(quantity)] for quantity in preferred]
+    amounts = {
+        names[0]: dict(sorted(pair for name in names for pair in blocks[name].items())) for names in spellings if names
+    }
+    if not amounts:
         return []
-    ids = {c: title["sample"] for c, title in found.items() if title_key(title["quantity"]) == title_key(quantities[0])}
-    samples = Entries(list(ids.values()), {})
-    layout = vendor_layout(
-        format, grid, header, np.array(list(ids)), samples, named_by=named_by, skip=found, nested=nested
-    )
-    if len(quantities) > 1:
-        layout.remarks.notes.append(f"{grid.origin}: the values are the '{quantities[0]}', not the '{quantities[1]}'.")
-    return [layout]
+    further = {
+        quantity: block for quantity, block in blocks.items() if is_quantity(quantity) and quantity not in amounts
+    }
+    quantities = Quantities(amounts | further)
+    columns, samples = np.array(list(quantities.owners)), Entries(list(quantities.owners.values()), {})
+    per_sample = [column for block in blocks.values() for column in block]
+    layout = vendor_layout(format, grid, header, columns, samples, named_by=named_by, skip=per_sample, nested=nested)
+    return [replace(layout, quantities=quantities.choices(grid, layout.rows, columns))]
+
+
+def framed_layout(
+    format: str, grid: Grid, header: int, edge: int, columns: Positions, describing: Sequence[int], *, first_sample: int
+) -> Layout:
+    """An export with samples in rows, whose column `edge` holds the ids and labels the rows `describing` features."""
+    remarks = Remarks()
+    rows = np.setdiff1d(grid.filled_rows[grid.filled_rows >= first_sample], np.array(describing, np.intp))
+    others = np.setdiff1d(np.arange(grid.width), [edge, *columns])
+    is_note = np.count_nonzero(grid.kinds[rows], axis=1) <= 1
+    rows = rows[~is_note]
+    check_row_lengths(grid, grid.row(header)[: columns[-1] + 1], rows, remarks)
+    above = grid.row(header - 1) if header else [""] * grid.width
+    titles = [title or upper for title, upper in zip(grid.row(header), above, strict=True)]
+    samples = Entries(with_placeholders(grid.column(edge, rows)), column_metadata(grid, titles, others, rows))
+    annotations = make_metadata((grid.cell(row, edge), grid.row(row, columns)) for row in describing if row != header)
+    features = Entries(with_placeholders(grid.row(header, columns)), annotations)
+    return Layout(format, grid, header, rows, columns, samples, features, SAMPLES_IN_ROWS, remarks)

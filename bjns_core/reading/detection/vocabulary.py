@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 
 def _any_of(words: str) -> re.Pattern[str]:
@@ -19,6 +20,23 @@ FEATURE_NAMES = (
     _any_of("metabolites? compounds? analytes? lipids? molecules? metaboliteidentification lipid(ion|molec|species)"),
     _any_of("label names? features? variables? refmetname"),
 )
+# The two keys of a long table. Tidying tools call the features 'variable', 'name' or 'key'.
+LONG_SAMPLES = (
+    _any_of(f"{SAMPLE_IDS[0].pattern} replicatename"),
+    _any_of(f"{SAMPLE_IDS[1].pattern} r?(raw)?(data)?file(name)?s? run analysis(id|name) replicate bioreplicate"),
+    _any_of("ids? eid (patient|subject|participant|animal|mouse|individual|donor|cellline)(id|name|code)?"),
+)
+LONG_FEATURES = (
+    _any_of(
+        f"""{FEATURE_NAMES[0].pattern} {FEATURE_NAMES[1].pattern} assay(name)? component(name)? biomarkers?(name)?
+        peptide(sequence|modifiedsequence)? features? variables?"""
+    ),
+    _any_of(
+        """(feature|compound|metabolite|analyte|lipid|biomarker|chem|olink|seq|protein|precursor)ids? aptname
+        (pg)?(protein|gene)s?(name|names|symbol|group|groups)? cytokines? markers? uniprot transition(name)?"""
+    ),
+    _any_of("names? key parameter measure"),
+)
 _METADATA = _any_of(
     """age(years?|yrs?|months?|weeks?|days?)? bmi sex gender batch(es|id|no|number)? block plate well vial position
     (run|injection|inj|acquisition|sample)?(order|number|no|index|sequence) run injection idx rep(licate)?s?
@@ -35,7 +53,8 @@ _METADATA_WORDS = _any_of(
 _ANNOTATIONS = _any_of(
     """(row|average|avg|mean|med|exact|calc|neutral|monoisotopic|precursor|product|quant|molecular)?(mz|mass|mw|moverz)
     (mz|rt)(med|min|max|mean|sec|s|minutes|seconds|quant)? (row|average|avg|mean|med)?(rt|ret(ention)?(time|index))
-    ri ccs charge npeaks ppm (chemical)?shift bins? binrange bucket(label)? (row|feature|peak|comp|chem)?(id|ids|no)
+    ri ccs (precursor|product)?charge npeaks ppm (chemical)?shift bins? binrange bucket(label)?
+    (row|feature|peak|comp|chem)?(id|ids|no)
     idx index rownames (molecular|chemical)?formula adducts? isotopes? pcgroup smiles inchi(key)? cas polarity
     (hmdb|kegg|pubchem|chebi|chemspider|metlin|lipidmaps)(id|cid)? cid (super|sub)?pathway (super|sub|main)class
     (ion)?mode platform method units? ontology lod l?loq uloq mean average median sd stdev (qc)?(cv|rsd) total sum
@@ -46,6 +65,23 @@ _ANNOTATIONS = _any_of(
 )
 _ANNOTATION_WORDS = _any_of(
     "mz rt mass retention id score ppm rsd cv mean average median stdev fold pvalue value ratio missing count error"
+)
+_SPLITS_FEATURE = _any_of(
+    """(precursor|product|q[13]|fragment|quant)(mz|mass|ion|charge|adduct)? transition(name|id)? mz adduct(name)?
+    isotop(e|ologue)(label)?(type)? olinkid seqid panel polarity (ion)?mode method platform (meta)?groupid units?
+    (feature|compound|peak)id moleculelist(name)? protein(name)? (peptide)?modifiedsequence"""
+)
+_MASS_TO_CHARGE = _any_of("(row|average|avg|mean|med|precursor)?(mz|moverz)(med)? masstocharge")
+_DESCRIBES_PEAK = re.compile(
+    r"mz|^rt|rt$|retention|time|width|fwhm|hwhm|background|noise|rank|charge|score|^sn|error|ppm|lo[dq]|lql|freq|index"
+    r"|quality|deviation|^(sd|se|sem|cv)$|[pq]value|scan|asymmetry|tailing|accuracy"
+)
+_NO_SAMPLE = re.compile(
+    r"(plate|max|min)?[lu]?lo[dq]|(limitof|lowerlimit|upperlimit|detectionlimit|missing|percentmissing|numberof)[a-z]*"
+    r"|[a-z]*(count|counts|freq|frequency|groupid)|mean|median|average|stdev|total|sum|rsd|units?|success"
+)
+_BLANK = re.compile(
+    r"blank|(?<![a-z])(bln?k|solvent|buffer|water|h2o|pbs|zero|wash|empty)(?![a-z])|neg.*(ctrl|control)"
 )
 _DESCRIBES_FEATURES = re.compile(
     r"([lu]?lo[dq]|pubchem|chebi|chemspider)\b.*|m/?z|mass|mw|molecular weight|rt|ret(ention|\.)? ?time|units?"
@@ -77,6 +113,7 @@ _SAMPLE_LIKE = re.compile(
 )
 
 
+@lru_cache(maxsize=4096)  # every format asks about the same first rows
 def title_key(title: str) -> str:
     """A title without its case, punctuation and unit: 'Age (years)' is 'age'."""
     return "".join(_words(title))
@@ -105,9 +142,6 @@ def is_metadata(title: str) -> bool:
     return is_sample_id(title) or _is_titled_as(title, _METADATA, _METADATA_WORDS)
 
 
-is_sample_fact = is_metadata
-
-
 def is_annotation(title: str) -> bool:
     return is_feature_name(title) or title.endswith("(Da)") or _is_titled_as(title, _ANNOTATIONS, _ANNOTATION_WORDS)
 
@@ -115,6 +149,34 @@ def is_annotation(title: str) -> bool:
 def is_known_annotation(title: str) -> bool:
     """By the whole title, for places where a telling word in it is more likely part of a sample's name."""
     return bool(_ANNOTATIONS.fullmatch(title_key(title)))
+
+
+def is_mass_to_charge(title: str) -> bool:
+    return bool(_MASS_TO_CHARGE.fullmatch(title_key(title)))
+
+
+def describes_peak(title: str) -> bool:
+    """Whether a number that comes with each value says where or how well it was measured, and not how much."""
+    return bool(_DESCRIBES_PEAK.search(title_key(title)))
+
+
+def splits_feature(title: str) -> bool:
+    """Whether a column tells apart the rows of one molecule: its transitions, ions or panels."""
+    return bool(_SPLITS_FEATURE.fullmatch(title_key(title)))
+
+
+def is_verdict(title: str) -> bool:
+    """Whether a column judges each value, and so may differ between two of them without naming either."""
+    return bool(re.search("rank|warning|flag|status|outlier|quality|qc$", title_key(title)))
+
+
+def is_no_sample(name: str) -> bool:
+    """Whether a name is that of a limit, a count or a statistic."""
+    return not name[-1:].isdigit() and bool(_NO_SAMPLE.fullmatch(title_key(name)))
+
+
+def is_remark(title: str) -> bool:
+    return bool(re.fullmatch(r"[a-z]*(notes?|comments?|remarks?|description|flags?)", title_key(title)))
 
 
 def is_statistic(title: str) -> bool:
@@ -137,6 +199,10 @@ def _is_titled_as(title: str, whole: re.Pattern[str], telling: re.Pattern[str]) 
 def looks_like_feature(name: str) -> bool:
     name = name.casefold()
     return bool(_CHEMICAL.search(name)) and not _NOT_CHEMICAL.search(name)
+
+
+def looks_like_blank(name: str) -> bool:
+    return bool(_BLANK.search(name.casefold()))
 
 
 def looks_like_sample(name: str) -> bool:

@@ -1,6 +1,6 @@
 """What a cell holds (nothing, a mark for missing, text or a number), and its value."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 EMPTY, MARK, TEXT, NUMBER, POINT, COMMA, POINT_OR_THOUSANDS, COMMA_OR_THOUSANDS = range(8)
 Kinds = NDArray[np.uint8]
 
+_CELLS_SAMPLED = 10_000
 _ODD_SPACES = "\u00a0\u2007\u2009\u202f"
 _TRIMMED = " \t\r\n\x0b\x0c\x1a\u200b\ufeff\u3000" + _ODD_SPACES
 _GAP = f"[ '’{_ODD_SPACES}]"
@@ -35,16 +36,18 @@ _PATTERNS = (
     (
         MARK,
         r"(?i)^(?:n[./ ]{0,2}[adfq]\.?|nan|null|none|missing|<na>|\\n|[-–—.?]+|[-+−]?(?:inf|infinity|∞)"
-        r"|not\s(?:det(?:\.|ected)|found|available|measured|quantified)|no\s(?:peak|root)|n\.?\s?def\.?"
+        r"|not\s(?:det(?:\.|ected)|found|available|measured|quantified)|no\s(?:peak|root|data|intercept(?:ion)?)|n\.?\s?def\.?"
         r"|b\.?[dq]\.?l\.?|bl+o?[dq]"
-        r"|(?:[<>≤≥]=?|below|above)?\s*[lu]?lo[dq]|[<≤]=?\s*(?:[\d.,]+(?:e-?\d+)?|m?dl)"
+        r"|(?:[<>≤≥]=?|below|above)?\s*[lu]?lo[dq]|[<≤]=?\s*(?:[\d.,]+(?:e-?\d+)?|m?dl|threshold)"
+        r"|<\s*lowest\s?cs|>\s*highest\s?cs"
         r"|#(?:n/?[avbd]|div/0!|[\pL/]+[!?]))$",
     ),
 )
 
 
-def trimmed(texts: Sequence[str]) -> pa.Array:
-    return pc.utf8_trim(pa.array(texts, pa.string()), _TRIMMED)
+def trimmed(texts: Iterable[str]) -> pa.Array:
+    cells = pa.array(texts, pa.string())
+    return pc.utf8_trim(cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells, _TRIMMED)
 
 
 def as_text(cells: pa.Array) -> list[str]:
@@ -54,6 +57,13 @@ def as_text(cells: pa.Array) -> list[str]:
 
 def kinds_of(cells: pa.Array, missing: Sequence[str] = ()) -> Kinds:
     """The kind of each trimmed cell. `missing` holds further marks for a missing value."""
+    if len(cells) > _CELLS_SAMPLED and len(cells[:_CELLS_SAMPLED].unique()) < 0.6 * _CELLS_SAMPLED:
+        encoded = cells.dictionary_encode()  # a long table repeats its names, so each is judged once
+        return _kinds_of_each(encoded.dictionary, missing)[encoded.indices.to_numpy()]
+    return _kinds_of_each(cells, missing)
+
+
+def _kinds_of_each(cells: pa.Array, missing: Sequence[str]) -> Kinds:
     kinds = np.where(pc.binary_length(cells).to_numpy() > 0, TEXT, EMPTY).astype(np.uint8)
     kinds[_mask(pc.ascii_is_decimal(cells))] = NUMBER
     for kind, pattern in _PATTERNS:

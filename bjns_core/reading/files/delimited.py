@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from bjns_core.errors import InputError
 from bjns_core.limits import MAX_FILE_BYTES
-from bjns_core.reading.files.size import MAX_ROWS, check_grid
+from bjns_core.reading.files.size import MAX_LONG_ROWS, check_grid
 
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*$', re.IGNORECASE)
 _QUOTED = re.compile(r'"[^"]*"')
@@ -20,7 +20,7 @@ csv.field_size_limit(MAX_FILE_BYTES)  # a whole spectrum may sit in one cell
 def split_text(name: str, text: str) -> tuple[str, Iterator[list[str]]]:
     """The separator and the rows. Row i is the one that a spreadsheet shows as row i + 1."""
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if (n_lines := text.count("\n")) > MAX_ROWS:
+    if (n_lines := text.count("\n")) > MAX_LONG_ROWS:
         check_grid(f"'{name}'", n_lines, 1)
     typed = text.split("\n")
     lines = [line if line.strip(_BLANK) else "" for line in typed]

@@ -5,7 +5,7 @@ from typing import IO
 from xml.parsers import expat
 
 from bjns_core.errors import InputError
-from bjns_core.reading.files.size import check_grid
+from bjns_core.reading.files.size import check_wide_grid
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br=["\']([A-Z]{1,3})(\d{1,9})["\'][^>/]*>')
 _MAX_CELLS = 30_000_000  # the workbook library holds the whole rectangle, at 32 bytes a cell
@@ -46,7 +46,7 @@ def check_ods(name: str, stream: IO[bytes]) -> None:
 
 
 def check_rectangle(name: str, rows: int, columns: int) -> None:
-    check_grid(f"A sheet of '{name}'", rows, columns)
+    check_wide_grid(f"A sheet of '{name}'", rows, columns)
     if rows * columns > _MAX_CELLS:
         raise InputError(
             f"A sheet of '{name}' spans {rows:,} rows × {columns:,} columns, and the limit for a workbook is "

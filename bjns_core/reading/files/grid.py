@@ -19,13 +19,14 @@ _TOP_ROWS = 100
 
 @dataclass(frozen=True)
 class Origin:
-    """Where a grid came from. A workbook has no separator or encoding."""
+    """Where a grid came from. A workbook has no separator or encoding, nor has a frame of `typed` columns."""
 
     file: str
     sheet: str | None = None
     separator: str | None = None
     encoding: str | None = None
     warnings: tuple[str, ...] = ()
+    typed: bool = False
 
     def __str__(self) -> str:
         return f"'{self.file}'" if self.sheet is None else f"'{self.file}', sheet '{self.sheet}'"
@@ -41,7 +42,7 @@ class StoredNumber(str):
 class Grid:
     """Rows and columns count from 0 and keep their places in the file, empty ones included.
 
-    The text is one flat array: row r has `lengths[r]` cells from `starts[r]` on.
+    The text is one flat array: row r has `lengths[r]` cells from `starts[r]` on, `step` apart.
     """
 
     origin: Origin
@@ -49,6 +50,7 @@ class Grid:
     starts: Positions
     lengths: Positions
     kinds: Kinds
+    step: int
 
     @property
     def width(self) -> int:
@@ -78,7 +80,7 @@ class Grid:
     def take(self, rows: ArrayLike, columns: ArrayLike) -> pa.Array:
         """The cells at pairs of positions; null beyond the end of a row."""
         rows, columns = np.broadcast_arrays(np.asarray(rows, np.intp), np.asarray(columns, np.intp))
-        return self.text.take(pa.array(self.starts[rows] + columns, mask=columns >= self.lengths[rows]))
+        return self.text.take(pa.array(self.starts[rows] + columns * self.step, mask=columns >= self.lengths[rows]))
 
     def row(self, row: int, columns: ArrayLike | None = None) -> list[str]:
         return cells.as_text(self.take(row, np.arange(self.width) if columns is None else columns))
@@ -100,7 +102,7 @@ class Grid:
             part = rows[first : first + step]
             kinds = self.block(part, columns)
             good = cells.readable(kinds, decimal)
-            text = self.text.take((self.starts[part, None] + columns)[good])
+            text = self.text.take((self.starts[part, None] + columns * self.step)[good])
             values[first : first + step][good] = cells.parse(text, kinds[good], decimal)
         return values
 
@@ -118,7 +120,7 @@ def make_grid(origin: Origin, rows: Iterable[Sequence[str]], missing: Sequence[s
     sizes = np.array(lengths, np.intp)
     padded = np.full((len(sizes), sizes.max(initial=1)), EMPTY, np.uint8)
     padded[np.arange(padded.shape[1]) < sizes[:, None]] = np.concatenate(kinds)
-    return Grid(origin, pa.concat_arrays(texts), np.cumsum(sizes) - sizes, sizes, padded)
+    return Grid(origin, pa.concat_arrays(texts), np.cumsum(sizes) - sizes, sizes, padded, step=1)
 
 
 def _batches(origin: Origin, rows: Iterable[Sequence[str]], lengths: list[int]) -> Iterator[list[str]]:

@@ -42,21 +42,28 @@ def _documents(text: str) -> Iterator[Any]:
 
 def _analysis_rows(analysis: _Object) -> Iterator[list[str]]:
     yield [f"#METABOLOMICS WORKBENCH ANALYSIS_ID:{analysis.get('METABOLOMICS WORKBENCH', {}).get('ANALYSIS_ID', '')}"]
-    for sample in analysis["SUBJECT_SAMPLE_FACTORS"]:
+    if analysis and analysis.keys().isdisjoint(("METABOLOMICS WORKBENCH", "SUBJECT_SAMPLE_FACTORS")):
+        raise LookupError
+    for sample in analysis.get("SUBJECT_SAMPLE_FACTORS", []):
         yield [
             "SUBJECT_SAMPLE_FACTORS",
             _cell(sample.get("Subject ID")),
             _cell(sample["Sample ID"]),
-            " | ".join(f"{key}:{value}" for key, value in sample.get("Factors", {}).items()),
-            "; ".join(f"{key}={value}" for key, value in sample.get("Additional sample data", {}).items()),
+            " | ".join(f"{key}:{value}" for key, value in _pairs(sample.get("Factors"))),
+            "; ".join(f"{key}={value}" for key, value in _pairs(sample.get("Additional sample data"))),
         ]
     for section in _DATA_SECTIONS:
-        yield from _block(section, analysis.get(section, {}).get("Data"))
-        yield from _block("METABOLITES", analysis.get(section, {}).get("Metabolites"))
+        content = analysis.get(section) or {}
+        yield from _block(section, content.get("Data"))
+        yield from _block("METABOLITES", content.get("Metabolites"))
+
+
+def _pairs(record: _Object | None) -> list[tuple[str, Any]]:
+    return record.pairs if record else []
 
 
 def _block(name: str, records: list[_Object] | None) -> Iterator[list[str]]:
-    if not records:
+    if not records or not any(records):
         return
     numbered = [dict(_numbered(record)) for record in records]
     keys = list(dict.fromkeys(key for record in numbered for key in record))

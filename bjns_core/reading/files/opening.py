@@ -6,11 +6,12 @@ import re
 import zlib
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from bjns_core.errors import InputError
 from bjns_core.limits import MAX_FILE_BYTES
 from bjns_core.model.study import Corrections
-from bjns_core.reading.files import workbook
+from bjns_core.reading.files import frames, workbook
 from bjns_core.reading.files.decoding import decode
 from bjns_core.reading.files.delimited import split_text
 from bjns_core.reading.files.grid import Grid, Origin, make_grid
@@ -28,6 +29,17 @@ class InputFile:
     data: bytes = field(repr=False)
 
 
+@dataclass(frozen=True, eq=False)
+class InputObject:
+    """A DataFrame or an AnnData. `name` stands for it in messages."""
+
+    name: str
+    content: Any = field(repr=False)
+
+
+Input = InputFile | InputObject
+
+
 def load_file(path: Path) -> InputFile:
     try:
         if path.is_dir():
@@ -41,21 +53,32 @@ def load_file(path: Path) -> InputFile:
         raise InputError(f"'{path}' cannot be read: {error.strerror}. Close it in other programs.") from None
 
 
-def open_grids(file: InputFile, corrections: Corrections) -> list[Grid]:
+def open_grids(file: Input, corrections: Corrections) -> list[Grid]:
     """One grid for a text file, one for each sheet of a workbook. A hidden sheet counts only if it is asked for."""
+    if isinstance(file, InputFile):
+        grids = _file_grids(file, corrections)
+    else:
+        to_grid = frames.anndata_grid if frames.is_anndata(file.content) else frames.frame_grid
+        grids = [to_grid(file.name, file.content, corrections)]
+    if filled := [grid for grid in grids if len(grid.filled_rows)]:
+        return filled
+    raise InputError(f"'{file.name}' is empty. Export the table again.")
+
+
+def _file_grids(file: InputFile, corrections: Corrections) -> list[Grid]:
     check_file(file.name, len(file.data))
     data = _gunzipped(file) if file.data.startswith(_GZIP) else file.data
     if workbook.is_workbook(data):
-        grids = [
+        return [
             make_grid(Origin(file.name, sheet), rows, corrections.missing)
             for sheet, hidden, rows in workbook.sheets(file.name, data)
             if not hidden or sheet in corrections.sheet
         ]
-    else:
-        grids = [_text_grid(file.name, data, corrections)]
-    if filled := [grid for grid in grids if len(grid.filled_rows)]:
-        return filled
-    raise InputError(f"'{file.name}' is empty. Export the table again.")
+    if data.startswith(frames.PARQUET) and b"\0" in data[:1000]:  # a text may start with the gene PAR1
+        return [frames.parquet_grid(file.name, data, corrections)]
+    if data.startswith(frames.HDF5):
+        return [frames.h5ad_grid(file.name, data, corrections)]
+    return [_text_grid(file.name, data, corrections)]
 
 
 def _bounded(stream: io.BufferedIOBase) -> bytes:

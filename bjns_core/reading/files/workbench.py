@@ -32,6 +32,8 @@ def fetch_study(study_id: str, *, patience: float = 30, deadline: float = 300) -
     analyses = []
     for analysis in _analysis_ids(study_id, listing):
         text = _get(f"{address}/study/analysis_id/{analysis}/mwtab/txt", study_id, patience, end)
+        if not text.strip():  # the Workbench lists some analyses that it has no file for; the reader warns of them
+            text = f"#METABOLOMICS WORKBENCH ANALYSIS_ID:{analysis}".encode()
         if b"#METABOLOMICS WORKBENCH" not in text[:2000]:
             raise InputError(f"The Workbench sent no mwTab file for {analysis} of {study_id}. {_BY_HAND}")
         analyses.append(text)

@@ -1,4 +1,4 @@
-"""Biocrates MetIDQ and WebIDQ: rows of classes and detection limits lie between the header and the samples."""
+"""Biocrates MetIDQ and WebIDQ: rows of classes, ids and limits lie between the header and the samples."""
 
 import re
 
@@ -6,27 +6,27 @@ import numpy as np
 
 from bjns_core.errors import quoted
 from bjns_core.model.study import SAMPLES_IN_ROWS
+from bjns_core.reading.detection.corrected import with_more_metadata
 from bjns_core.reading.detection.layout import (
     Layout,
-    Remarks,
     column_metadata,
     columns_titled,
     find_row,
     first_named,
-    row_metadata,
 )
-from bjns_core.reading.detection.vendor import with_more_metadata
 from bjns_core.reading.detection.vocabulary import is_metadata, title_key
-from bjns_core.reading.files.cells import NUMBER, TEXT
+from bjns_core.reading.files.cells import EMPTY, NUMBER, TEXT
 from bjns_core.reading.files.grid import Grid
-from bjns_core.reading.metadata import Entries, distinct_share
-from bjns_core.support.arrays import Positions
+from bjns_core.reading.metadata import Entries, Metadata, distinct_share, filled_forward, make_metadata
+from bjns_core.reading.remarks import Remarks
+from bjns_core.support.arrays import Mask, Positions
 
-_LIMIT = re.compile(r"(Class|LOD|LLOQ|ULOQ|OP)\b")
+_LIMIT = re.compile(r"(Class|LOD|LLOQ|ULOQ|OP|Bio ?IDs?)\b")
+_MARKERS = ("platebarcode", "samplebarcode", "measurementtime", "sampleidentification")
 
 
 def read(grid: Grid) -> list[Layout]:
-    markers = (find_row(grid, "sampletype", title) for title in ("platebarcode", "samplebarcode", "measurementtime"))
+    markers = (find_row(grid, "sampletype", title) for title in _MARKERS)
     header = next((row for row in markers if row is not None), None)
     if header is None:
         return []
@@ -37,29 +37,26 @@ def read(grid: Grid) -> list[Layout]:
     edges += [column for column, key in enumerate(keys) if key == "measurementtime"]
     if not edges:
         return []
+    edge = edges[0]
     columns = np.array(
-        [c for c in range(edges[0] + 1, grid.width) if titles[c] and not keys[c].endswith("status")], np.intp
+        [c for c in range(edge + 1, grid.width) if titles[c] and not keys[c].endswith("status")], np.intp
     )
     if not len(columns):
         return []
     remarks = Remarks()
     below = _first_table(grid, header, columns, remarks)
     below = below[grid.block(below, columns).any(axis=1)]
-    # The colour legend shares its rows with the limits, and spills into the column of sample types.
-    labels = zip(
-        grid.column(0, below), grid.column(keys.index("sampletype"), below), grid.column(edges[0], below), strict=True
+    is_sample = _are_samples(grid, below, keys.index("sampletype"), edge)
+    rows = below[is_sample]
+    metadata = column_metadata(grid, titles, range(edge + 1), rows)
+    ids = columns_titled(metadata, "sampleidentification", "samplebarcode", "customersampleidentification")
+    samples = Entries(first_named(sorted(ids, key=lambda cells: -round(distinct_share(cells), 1)), len(rows)), metadata)
+    features = Entries(grid.row(header, columns), _annotations(grid, below[~is_sample], edge, columns))
+    is_status = [key.endswith("status") for key in (*keys, "")]
+    statuses = np.array([column + 1 if is_status[column + 1] else -1 for column in columns])
+    layout = Layout(
+        "Biocrates", grid, header, rows, columns, samples, features, SAMPLES_IN_ROWS, remarks, statuses=statuses
     )
-    is_sample = np.array(
-        [bool(kind) and not first.endswith(":") and not _LIMIT.match(last) for first, kind, last in labels], bool
-    )
-    rows, limits = below[is_sample], below[~is_sample & grid.kinds[below, edges[0]].astype(bool)]
-    metadata = column_metadata(grid, titles, range(edges[0] + 1), rows)
-    ids = sorted(
-        columns_titled(metadata, "sampleidentification", "samplebarcode"), key=lambda c: -round(distinct_share(c), 1)
-    )
-    samples = Entries(first_named(ids, len(rows)), metadata)
-    features = Entries(grid.row(header, columns), row_metadata(grid, limits, columns))
-    layout = Layout("Biocrates", grid, header, rows, columns, samples, features, SAMPLES_IN_ROWS, remarks)
     # Analysts add their own metadata beside the concentrations.
     kinds = grid.block(rows, columns)
     worded = (kinds == TEXT).any(axis=0) & ~(kinds >= NUMBER).any(axis=0)
@@ -71,6 +68,33 @@ def read(grid: Grid) -> list[Layout]:
     ]
     remarks.notes += [f"{grid.origin}: read as metadata, not measurements: {quoted(added)}."] if added else []
     return [with_more_metadata(layout, added)]
+
+
+def _are_samples(grid: Grid, rows: Positions, type_column: int, edge: int) -> Mask:
+    """The colour legend shares its rows with the limits and ids, and spills into the column of sample types."""
+    is_limit = np.array([bool(_LIMIT.match(label)) for label in grid.column(edge, rows)], bool)
+    is_legend = np.array([label.endswith(":") for label in grid.column(0, rows)], bool)
+    is_sample = (grid.kinds[rows, type_column] != EMPTY) & ~is_limit & ~is_legend
+    # Above the first sample, a line of the legend is just a colour and its meaning.
+    says_more = np.count_nonzero(grid.kinds[rows, :edge], axis=1) > 2
+    if (is_sample & says_more).any():
+        is_sample[: np.argmax(is_sample & says_more)] = False
+    return is_sample
+
+
+def _annotations(grid: Grid, rows: Positions, edge: int, columns: Positions) -> Metadata:
+    """The lists of database ids go on in rows without a label."""
+    labels = filled_forward(grid.column(edge, rows))
+    continues = grid.kinds[rows, edge] == EMPTY
+    found: list[tuple[str, list[str]]] = []
+    for row, label, is_continuation in zip(rows, labels, continues, strict=True):
+        cells = grid.row(row, columns)
+        if is_continuation and not re.search(r"\bIDs?\b", label):
+            continue
+        if is_continuation:
+            cells = [" | ".join(filter(None, pair)) for pair in zip(found.pop()[1], cells, strict=True)]
+        found.append((label, cells))
+    return make_metadata(found)
 
 
 def _first_table(grid: Grid, header: int, columns: Positions, remarks: Remarks) -> Positions:

@@ -2,20 +2,17 @@
 
 import re
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 
-from bjns_core.reading.detection.layout import (
-    Layout,
-    NoTable,
-    Remarks,
-    column_metadata,
-    row_metadata,
-    with_placeholders,
-)
+from bjns_core.errors import quoted
+from bjns_core.reading.detection.layout import Layout, NoTable, column_metadata, row_metadata, with_placeholders
+from bjns_core.reading.files.cells import NUMBER
 from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.matching import match
 from bjns_core.reading.metadata import Entries, metadata_from_records, pairs_in, with_factors_split
+from bjns_core.reading.remarks import Remarks
 from bjns_core.support.arrays import Positions
 
 _START = "#METABOLOMICS WORKBENCH"
@@ -32,9 +29,10 @@ def read(grid: Grid) -> list[Layout]:
         span = grid.filled_rows[(grid.filled_rows >= start) & (grid.filled_rows < end)]
         named = re.search(r"ANALYSIS_ID:(\w+)", " ".join(grid.row(start)))
         part = named[1] if named else f"analysis {number}"
-        if len(block := _block(grid, keys, span, _DATA)) > 1:
+        block = _block(grid, keys, span, _DATA)
+        if (grid.kinds[block[1:], 1:] >= NUMBER).any():
             layouts.append(replace(_analysis(grid, keys, span, block), part=part))
-        elif named:
+        elif named or keys[start].startswith(_START):
             without_data.append(part)
     if not layouts:
         raise NoTable(
@@ -74,19 +72,26 @@ def _block(grid: Grid, keys: list[str], span: Positions, name: str) -> Positions
 
 def _analysis(grid: Grid, keys: list[str], span: Positions, block: Positions) -> Layout:
     header, rows = int(block[0]), block[1:]
-    columns = np.flatnonzero(grid.kinds[header, 1:]) + 1
-    if not len(columns):
+    titled = np.flatnonzero(grid.kinds[header, 1:]) + 1
+    if not len(titled):
         raise NoTable(f"Row {header + 1} of {grid.origin} should name the samples. Download the file again.")
-    ids = grid.row(header, columns)
-    factor_rows = [row for row in rows[:1] if keys[row].casefold() == "factors"]
+    factor_rows = list(takewhile(lambda row: keys[row].casefold() == "factors", rows))
     rows = rows[len(factor_rows) :]
+    # A column without a title is a sample too, if it stands among the samples or has factors.
+    has_values = (grid.kinds[rows] >= NUMBER).sum(axis=0) > 0
+    last = max(titled[-1], np.flatnonzero(grid.kinds[factor_rows].any(axis=0)).max(initial=0))
+    columns = np.union1d(titled, 1 + np.flatnonzero(has_values[1 : last + 1]))
+    ids = with_placeholders(grid.row(header, columns))
     remarks = Remarks()
-    if grid.kinds[rows, columns[-1] + 1 :].any():
+    if untitled := [name for name, column in zip(ids, columns, strict=True) if column not in titled]:
+        remarks.warnings.append(f"Row {header + 1} of {grid.origin} leaves samples without an id: {quoted(untitled)}.")
+    if grid.kinds[rows, last + 1 :].any():
         remarks.warnings.append(f"{grid.origin} has values to the right of its last sample, which were left out.")
     described = described_samples(grid, span)
     metadata = described.take(match(ids, described.names).positions).metadata
-    for title, column in with_factors_split(row_metadata(grid, factor_rows, columns)).items():
-        metadata[title] = [known or cell for known, cell in zip(metadata.get(title, column), column, strict=True)]
+    for row in factor_rows:
+        for title, cells in with_factors_split(row_metadata(grid, [row], columns)).items():
+            metadata[title] = [known or cell for known, cell in zip(metadata.get(title, cells), cells, strict=True)]
     names = with_placeholders([keys[row] for row in rows])
     features = Entries(names, _metabolites(grid, keys, span, names))
     return Layout("mwTab", grid, header, rows, columns, Entries(ids, metadata), features, remarks=remarks)

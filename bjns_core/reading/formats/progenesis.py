@@ -1,15 +1,17 @@
 """Progenesis QI: blocks of abundances, each titled over its first sample, as is each condition."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
-from bjns_core.reading.detection.layout import Layout
+from bjns_core.reading.detection.layout import Layout, find_row
 from bjns_core.reading.detection.vendor import vendor_layout
 from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.metadata import Entries, filled_forward, make_metadata
 
 _BLOCKS = ("normalised abundance", "normalized abundance", "raw abundance")
+_MARKERS = ("chromatographicpeakwidth", "isotopedistribution", "minimumcv", "maximumabundance", "neutralmass")
 _IDENTIFICATION = re.compile(r"Accepted .*|Adducts|Formula|(Fragmentation )?Score|Mass Error.*|Isotope Similarity")
 
 
@@ -23,7 +25,29 @@ def read(grid: Grid) -> list[Layout]:
                     return _layout(grid, header, row, banner, conditions, starts)
                 if row[start]:  # the row of conditions is empty above the annotations, and absent if there are none
                     conditions = row
-    return []
+    return _without_banner(grid)
+
+
+def _without_banner(grid: Grid) -> list[Layout]:
+    """With the rows above the header deleted, the two blocks show only as the list of samples, twice over."""
+    header = next((row for title in _MARKERS if (row := find_row(grid, "compound", title)) is not None), None)
+    if header is None:
+        return []
+    titles = grid.row(header)
+    twice = [column for column, title in enumerate(titles) if title and titles.count(title) == 2]
+    size = len(twice) // 2
+    if size < 2 or titles[twice[0] : twice[0] + size] != titles[twice[0] + size : twice[0] + 2 * size]:
+        return []
+    banner = [""] * grid.width
+    banner[twice[0]], banner[twice[size]] = "Normalised abundance", "Raw abundance"
+    above = [row for position, row in grid.top.items() if position < header and row[twice[0]]]
+    starts = {banner[column].casefold(): column for column in (twice[0], twice[size])}
+    layouts = _layout(grid, header, titles, banner, above[-1] if above else [""] * grid.width, starts)
+    for layout in layouts:
+        layout.remarks.notes.append(
+            f"{grid.origin} lists its samples twice. Progenesis puts the normalised ones first."
+        )
+    return layouts
 
 
 def _layout(
@@ -43,8 +67,10 @@ def _layout(
     layout = vendor_layout(
         "Progenesis QI", grid, header, np.array(columns), samples, named_by=("compound", "accession"), skip=skip
     )
-    layout.remarks.notes.append(f"{grid.origin}: the values are those under '{banner[starts[chosen]]}'.")
-    return [layout]
+    same_samples = [name for name, block in blocks.items() if [titles[column] for column in block] == samples.names]
+    if len(same_samples) < 2:
+        layout.remarks.notes.append(f"{grid.origin}: the values are those under '{banner[starts[chosen]]}'.")
+    return [replace(layout, quantities={banner[starts[name]]: np.array(blocks[name]) for name in same_samples})]
 
 
 def _block(titles: list[str], banner: list[str], conditions: list[str], start: int) -> list[int]:

@@ -6,13 +6,13 @@ from itertools import combinations
 
 import numpy as np
 
-from bjns_core.errors import InputError, quoted
-from bjns_core.reading.detection.layout import Remarks
+from bjns_core.errors import quoted
 from bjns_core.reading.files.size import check_table
 from bjns_core.reading.joining.sheets import remark_on_loose
-from bjns_core.reading.joining.stacking import OFFER, same_features
+from bjns_core.reading.joining.stacking import OFFER, STACK, same_features
 from bjns_core.reading.matching import Match, match
 from bjns_core.reading.metadata import Entries, Metadata, repeated
+from bjns_core.reading.remarks import Remarks, Unsettled
 from bjns_core.reading.source_tables import SOURCE_TABLE, Table, chained, labels_of
 
 
@@ -29,9 +29,10 @@ def join_tables(tables: Sequence[Table], remarks: Remarks) -> Table:
         starts = "; ".join(f"{label} has {quoted(t.samples.names, 3)}" for label, t in zip(labels, tables, strict=True))
         alike = any(same_features(a.features, b.features) for a, b in combinations(tables, 2))
         otherwise = f"They have the same features. {OFFER} If not," if alike else "Tables are joined by sample id, so"
-        raise InputError(
+        raise Unsettled(
             f"The tables have no sample in common: {starts}. {otherwise} give each sample the same id in all of them, "
-            "or read one file or sheet at a time (--sheet)."
+            "or read one file or sheet at a time (--sheet).",
+            *([STACK] if alike else []),
         )
     rows = positions[:, kept].tolist()
     check_table("The joined table", len(kept), sum(len(table.features.names) for table in tables))

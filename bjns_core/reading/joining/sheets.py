@@ -9,19 +9,22 @@ import numpy as np
 from bjns_core.errors import InputError, quoted
 from bjns_core.reading.detection import vocabulary as words
 from bjns_core.reading.detection.header import MOST_FOOTER_ROWS, body_rows, header_titles, lacks_corner
-from bjns_core.reading.detection.layout import Remarks, column_metadata, first_named, row_metadata
+from bjns_core.reading.detection.layout import column_metadata, first_named, row_metadata
 from bjns_core.reading.files.cells import NUMBER
 from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.formats import mwtab
+from bjns_core.reading.joining.isatab import refuse_join_by_property
 from bjns_core.reading.matching import Match, loose_key, match, other_ids
 from bjns_core.reading.metadata import (
     Entries,
     Metadata,
+    distinct_share,
     is_counter,
     make_metadata,
     with_factors_split,
     with_plain_numbers,
 )
+from bjns_core.reading.remarks import Remarks
 from bjns_core.reading.source_tables import Table
 
 _LINES_SEARCHED = 60  # for the ids, from the left and from the top
@@ -29,12 +32,16 @@ _LINES_SEARCHED = 60  # for the ids, from the left and from the top
 
 @dataclass(frozen=True)
 class Sheet:
-    """`entries` are named by the column `key`, and `match` leads from a table's entries to them."""
+    """`entries` are named by the column `key`, and `match` leads from a table's entries to them.
+
+    `table_key` is the table's column that was matched, where that is not its names.
+    """
 
     grid: Grid
     key: str
     entries: Entries
     match: Match
+    table_key: str | None = None
 
 
 def keys_in(grids: Sequence[Grid]) -> frozenset[str]:
@@ -52,17 +59,17 @@ def keys_in(grids: Sequence[Grid]) -> frozenset[str]:
 def find_sheet(grids: Sequence[Grid], entries: Entries) -> Sheet | None:
     """The grid and the line in it that match the most entries: by their names, failing that by another id."""
     best = None
-    for ids in (entries.names, *other_ids(entries)):
+    for title, ids in ((None, entries.names), *other_ids(entries).items()):
         for grid in sorted(grids, key=lambda grid: grid.n_numbers):  # of equals, not the measurements themselves
-            for sheet in _candidates(grid, ids):
+            for sheet in _candidates(grid, ids, by_row_names=entries.are_row_names and title is None):
                 if best is None or sheet.match.size > best.match.size:
-                    best = sheet
+                    best = replace(sheet, table_key=title)
         if best is not None and best.match.size > len(set(entries.names)) / 2:
             break
     return best
 
 
-def _candidates(grid: Grid, ids: list[str]) -> Iterator[Sheet]:
+def _candidates(grid: Grid, ids: list[str], *, by_row_names: bool) -> Iterator[Sheet]:
     if mwtab.is_mwtab(grid):
         described = mwtab.described_samples(grid, grid.filled_rows)
         if (found := match(ids, described.names)).size:
@@ -74,8 +81,16 @@ def _candidates(grid: Grid, ids: list[str]) -> Iterator[Sheet]:
     # Row numbers may match ids that are numbers, so any other column that matches about as well comes first.
     close = [c for c, size in sizes.items() if size and size >= 0.5 * max(sizes.values())]
     titled = [c for c in close if words.is_sample_id(columns[c][0]) or not is_counter(columns[c][1:])]
-    if close and (titled or not _are_row_numbers(grid, columns, close[0])):
-        key = max(titled or close, key=lambda c: (sizes[c], words.is_sample_id(columns[c][0])))
+    # Two tables that R wrote from one object share their row names, and have as many.
+    shares_row_names = by_row_names and len(rows) - 1 == len(ids)
+    if close and (titled or shares_row_names or not _are_row_numbers(grid, columns, close[0])):
+        are_numbers = _are_numbers(ids)
+
+        def merit(column: int) -> tuple[bool, int, bool]:
+            is_id = words.is_sample_id(columns[column][0])
+            return are_numbers and is_id and sizes[column] >= 0.8 * max(sizes.values()), sizes[column], is_id
+
+        key = max(titled or close, key=merit)
         first = min(position for position in match(ids, columns[key]).positions if position >= 0)
         yield _listed_downwards(grid, key, int(rows[first]), ids)
     for position, row in list(grid.top.items())[:5]:
@@ -83,6 +98,10 @@ def _candidates(grid: Grid, ids: list[str]) -> Iterator[Sheet]:
             across = np.flatnonzero(grid.kinds[position, 1:]) + 1
             entries = Entries(grid.row(position, across), row_metadata(grid, rows[rows != position], across))
             yield Sheet(grid, row[0], entries, match(ids, entries.names))
+
+
+def _are_numbers(ids: Sequence[str]) -> bool:
+    return all(name.replace(".", "", 1).isdigit() for name in ids if name)
 
 
 def _are_row_numbers(grid: Grid, columns: dict[int, list[str]], counter: int) -> bool:
@@ -127,18 +146,35 @@ def _listed_downwards(grid: Grid, key: int, first_matched: int, ids: list[str]) 
 
 def with_sample_sheet(table: Table, sheet: Sheet, remarks: Remarks) -> Table:
     """The samples that are in both."""
+    matched = sheet.entries.take(sheet.match.positions)
+    if _are_numbers(matched.names):
+        refuse_join_by_property(sheet.grid, sheet.key, table.samples.names)
     if clashing := _clashing(sheet):
         raise InputError(
             f"{sheet.grid.origin} lists {quoted(clashing)} more than once, with different metadata. "
             "Keep one row for each sample."
         )
     _remark_on_join(sheet, table.samples, "samples", "were left out", remarks)
-    samples = Entries(
-        table.samples.names, _merged(table.samples.metadata, sheet.entries.take(sheet.match.positions).metadata)
-    )
+    samples = Entries(table.samples.names, _merged(table.samples.metadata, matched.metadata))
+    if table.samples.are_row_names and sheet.key == "column 1" and is_counter(sheet.entries.names):
+        samples = _named_by_sheet(samples, sheet, remarks)
     kept = [index for index, position in enumerate(sheet.match.positions) if position >= 0]
     values = table.values if len(kept) == len(table.values) else table.values[kept]
     return replace(table, values=values, samples=samples.take(kept))
+
+
+def _named_by_sheet(samples: Entries, sheet: Sheet, remarks: Remarks) -> Entries:
+    """Samples that have only row numbers take the ids that the sheet has beside its own."""
+    columns = sheet.entries.metadata
+    titles = [title for title, cells in columns.items() if words.is_sample_id(title) and distinct_share(cells) == 1]
+    if not titles:
+        return samples
+    title = min(titles, key=lambda title: words.rank(title, words.SAMPLE_IDS))
+    remarks.warnings.append(
+        f"The table has row numbers and no ids, so it was joined to {sheet.grid.origin} by those, and its samples are "
+        f"named by '{title}'. Check that both list the samples in the same order."
+    )
+    return Entries(samples.metadata[title], {t: cells for t, cells in samples.metadata.items() if t != title})
 
 
 def with_feature_sheet(table: Table, sheet: Sheet, remarks: Remarks) -> Table:
@@ -191,7 +227,12 @@ def _merged(in_table: Metadata, listed: Metadata) -> Metadata:
 def _remark_on_join(sheet: Sheet, entries: Entries, noun: str, fate: str, remarks: Remarks) -> None:
     origin = sheet.grid.origin
     remarks.warnings += origin.warnings
-    remarks.notes.append(f"{origin} describes the {noun}, joined by its '{sheet.key}'.")
+    to_column = f" to the table's '{sheet.table_key}'" if sheet.table_key else ""
+    joined = f"{origin} describes the {noun}, joined by its '{sheet.key}'{to_column}."
+    if _may_be_chance(sheet):
+        remarks.warnings.append(f"{joined} Numbers can match by chance: check that these are the ids.")
+    else:
+        remarks.notes.append(joined)
     remark_on_loose(sheet.match, str(origin), remarks)
     if absent := [name for name, position in zip(entries.names, sheet.match.positions, strict=True) if position < 0]:
         remarks.warnings.append(f"Not in {origin}, so these {noun} {fate} ({len(absent):,}): {quoted(absent, 30)}.")
@@ -199,6 +240,20 @@ def _remark_on_join(sheet: Sheet, entries: Entries, noun: str, fate: str, remark
     if spare := [name for name in dict.fromkeys(sheet.entries.names) if name and name not in used]:
         listing = remarks.warnings if noun == "samples" else remarks.notes
         listing.append(f"In {origin} but not among the measured {noun} ({len(spare):,}): {quoted(spare, 30)}.")
+
+
+def _may_be_chance(sheet: Sheet) -> bool:
+    """Whether plain numbers were matched in a column that neither its title nor its place marks as the ids."""
+
+    def is_id(title: str) -> bool:
+        is_titled = words.is_sample_id(title) or words.is_feature_name(title) or title == "Source Name"
+        return is_titled or words.title_key(title).endswith(("id", "mz"))
+
+    if not _are_numbers(sheet.entries.take(sheet.match.positions).names):
+        return False
+    leads = any(row[0] == sheet.key for row in sheet.grid.top.values()) or sheet.key == "column 1"
+    is_key = is_id(sheet.key) or (leads and not words.is_metadata(sheet.key))
+    return not is_key or not is_id(sheet.table_key or "id")
 
 
 def remark_on_loose(found: Match, where: str, remarks: Remarks) -> None:

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from bjns_core.errors import InputError, quoted
-from bjns_core.reading.detection.layout import Remarks
 from bjns_core.reading.files.size import check_table
 from bjns_core.reading.metadata import Entries, Metadata, make_metadata, repeated
+from bjns_core.reading.remarks import Remarks, Remedy
 from bjns_core.reading.source_tables import SOURCE_TABLE, Table, chained, labels_of
 
 OFFER = "If they are batches or groups of one study, stack them (--stack)."
+STACK = Remedy("Stack them", "stack", True)
 
 
 def same_features(first: Entries, second: Entries) -> bool:

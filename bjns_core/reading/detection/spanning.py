@@ -1,0 +1,66 @@
+"""Labels that each stand over several columns, as merged cells leave them: 'Control', '', '', 'Treated', '', ''."""
+
+import numpy as np
+
+from bjns_core.reading.detection import vocabulary as words
+from bjns_core.reading.detection.header import has_corner_title
+from bjns_core.reading.detection.layout import row_metadata
+from bjns_core.reading.files.cells import EMPTY, NUMBER, TEXT
+from bjns_core.reading.files.grid import Grid
+from bjns_core.reading.metadata import Entries, Metadata, distinct_share, filled_forward, make_metadata, unique_names
+from bjns_core.reading.remarks import Remarks
+from bjns_core.support.arrays import Positions
+
+_MOST_BANNERS = 3
+
+
+def _spans(grid: Grid, row: int, columns: Positions) -> bool:
+    filled = grid.kinds[row, columns] != EMPTY
+    return bool(len(columns) and filled[0] and 1 < filled.sum() <= len(columns) / 2)
+
+
+def banner_as_header(grid: Grid, first_full: int) -> int | None:
+    """Where the first full row already holds measurements: the row of groups above it, which is all the header."""
+    above = [row for row in grid.top if row < first_full][-1:]
+    kinds = grid.kinds[first_full]
+    columns = np.flatnonzero(kinds >= NUMBER)
+    if not above or kinds[0] != TEXT or has_corner_title(grid.row(first_full)):
+        return None
+    labelled = columns[np.argmax(grid.kinds[above[0], columns] != EMPTY) :] if len(columns) else columns
+    are_ids = (kinds[columns] == NUMBER).all() and (grid.block(grid.rows_below(first_full), columns) > NUMBER).any()
+    return above[0] if _spans(grid, above[0], labelled) and not are_ids else None
+
+
+def titles_from_above(grid: Grid, header: int, titles: list[str]) -> list[str]:
+    """A title merged down both rows of a header is left in the upper one when the sheet is saved as text."""
+    above = [row for row in grid.top if row < header][-1:]
+    if not above or all(titles) or not _spans(grid, above[0], np.flatnonzero([bool(title) for title in titles])):
+        return titles
+    upper = grid.row(above[0])
+    if not any(words.is_annotation(label) for label, title in zip(upper, titles, strict=True) if not title):
+        return titles
+    return [title or label for label, title in zip(upper, titles, strict=True)]
+
+
+def spanning_metadata(grid: Grid, header: int, titles: list[str], columns: Positions) -> Metadata:
+    """The rows of such labels right above the header."""
+    found: list[tuple[str, list[str]]] = []
+    for row in [row for row in grid.top if row < header][: -_MOST_BANNERS - 1 : -1]:
+        corner = grid.cell(row, 0)
+        is_merged_down = bool(corner) and corner == titles[0]
+        if not _spans(grid, row, columns) or not (is_merged_down or not corner or words.is_metadata(corner)):
+            break
+        ((title, cells),) = row_metadata(grid, [row], columns).items()
+        found.insert(0, ("group" if is_merged_down else title, filled_forward(cells)))
+    return make_metadata(found)
+
+
+def named_by_groups(grid: Grid, samples: Entries, groups: Metadata, remarks: Remarks) -> Entries:
+    """Replicates that are numbered afresh under each group take the name of their group."""
+    labels = [" ".join(dict.fromkeys(names)) for names in zip(*groups.values(), strict=True)]
+    if not groups or distinct_share(samples.names) > 0.75:
+        return Entries(samples.names, groups | samples.metadata)
+    remarks.notes.append(f"{grid.origin}: the samples have no ids, so they are named after the group above them.")
+    columns = [("group" if title.startswith("row ") else title, cells) for title, cells in groups.items()]
+    replicates = [("replicate", samples.names)] if samples.names != labels else []
+    return Entries(unique_names(labels), make_metadata([*columns, *replicates]) | samples.metadata)
