@@ -51,6 +51,7 @@ def fit(
     measurements: reading.Measurements = None,
     merge_labels: reading.MergeLabels = False,
     stack: reading.Stack = False,
+    quantity: reading.Quantity = None,
     subject_from_ids: preparing.SubjectFromIds = False,
     subject_from_values: preparing.SubjectFromValues = False,
     covariate: preparing.Covariate = None,
@@ -126,6 +127,7 @@ def fit(
         measurements=measurements,
         merge_labels=merge_labels,
         stack=stack,
+        quantity=quantity,
     )
     recipe = preparing.make_recipe(
         study,
