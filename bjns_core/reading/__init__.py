@@ -102,7 +102,7 @@ def read_study(
 
     Examples
     --------
-    >>> study = read_study(["positive.csv", "negative.csv"], samples="samples.xlsx")
+    >>> study = bjns.read_study("sample_data/simulated_metabolites.csv", samples="sample_data/simulated_samples.csv")
     """
     corrections = Corrections(
         sheet=as_texts(sheet),
