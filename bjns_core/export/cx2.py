@@ -90,7 +90,7 @@ def cx2_bytes(result: Result, atlas: Atlas, arrangement: Arrangement) -> bytes:
         "nodeMapping": _by_style(node_styles) | sizes | {"NODE_LABEL": _passed_through("map label", "string")},
         "edgeMapping": _by_style(edge_styles) | {"EDGE_WIDTH": _passed_through("map width", "double")},
     }
-    network = {"name": printable(arrangement.title or picture.view.title)}
+    network = {"name": printable(picture.title)}
     declared = {"networkAttributes": [network], "nodes": [n["v"] for n in nodes], "edges": [e["v"] for e in edges]}
     return _document(
         {

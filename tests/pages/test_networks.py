@@ -162,7 +162,7 @@ def test_a_module_is_dragged_and_opened_and_a_selection_is_narrowed_to(app, resu
     page.mouse.click(*network.discs().loc[0, PLACES])
     network.wait_for("map.picture.narrowed && !map.awaitingLayout")
     assert set(network.nodes().index) == members
-    expect(network.part("caption")).to_contain_text(f"in module {atlas.modules[0].title}")
+    expect(network.part("title")).to_have_attribute("placeholder", f"Module {atlas.modules[0].title}")
 
     page.once("dialog", lambda dialog: dialog.accept())
     network.part("reset").click()

@@ -61,7 +61,8 @@ export function showControls({ arrangement, picture, part, root }) {
     if (String(control[property]) !== String(values[control.name])) control[property] = values[control.name];
     if (control.type === "range") control.previousElementSibling.textContent = values[control.name].toFixed(2);
   }
-  part("title").placeholder = picture.view.title;
+  const subject = picture.narrowed && picture.view.id === "all" ? arrangement.focus_name : "";
+  part("title").placeholder = subject.charAt(0).toUpperCase() + subject.slice(1) || picture.view.title;
   part("modules").ariaPressed = picture.overview;
   part("features").ariaPressed = !picture.overview && !picture.narrowed;
   part("back").hidden = !picture.narrowed;
@@ -69,7 +70,8 @@ export function showControls({ arrangement, picture, part, root }) {
   const counts = others.length
     ? "Each group's edges"
     : `${counted(edgeCount, "edge")} among ${counted(featureCount, "feature")}`;
-  part("caption").textContent = counts + (picture.narrowed ? ` in ${arrangement.focus_name}` : "");
+  part("caption").textContent =
+    counts + (picture.narrowed && (arrangement.title || !subject) ? ` in ${arrangement.focus_name}` : "");
   part("empty").hidden = picture.panels.some((layers) => layers.edgeCount);
 }
 

@@ -36,11 +36,13 @@ export function wantedLabels(map, panel) {
   const area = (panel.box.right - panel.box.left) * (panel.box.bottom - panel.box.top);
   const insistent = area / PIXELS_PER_INSISTENT_NAME;
   const roomy = inSight.length < (picture.overview ? 1 : 2) * insistent;
-  const crowdedShare = picture.overview ? 0 : insistent;
+  const ofModules = moduleLabels(map, panel);
+  const besideModules = picture.overview ? 0 : Math.min(panel.layers.leadingEnds.size, insistent);
+  const crowdedShare = ofModules.length ? besideModules : insistent;
   const tried = rest.slice(0, panel.unit < CROWDED_UNIT && !roomy ? crowdedShare : MOST_TRIED);
   return [
     ...inSight.filter((node) => pinned.has(node.at)).map((node) => featureLabel(atlas, node, { bold: true })),
-    ...moduleLabels(map, panel),
+    ...ofModules,
     ...tried.map((node, order) => featureLabel(atlas, node, { yields: !roomy && order >= crowdedShare })),
   ];
 }
@@ -50,7 +52,7 @@ export function featureLabel(atlas, { at, x, y, radius }, manner) {
 }
 
 function moduleLabels({ atlas, picture }, panel) {
-  const label = (at, spot, manner) => ({ ...spot, module: at, text: atlas.modules[at].title, bold: true, ...manner });
+  const label = (at, spot, manner) => ({ ...spot, module: at, text: atlas.modules[at].label, bold: true, ...manner });
   if (picture.overview) return panel.discs.map((disc) => label(disc.at, disc, { colour: "ink", sides: AROUND_A_DISC }));
   if (picture.colouring.id !== "module" || picture.narrowed || picture.panels.length > 1) return [];
   return atlas.modules.flatMap(({ members }, at) => {
@@ -72,9 +74,10 @@ export function placeLabels(context, theme, panel, wanted) {
     const spot = boxAround({ ...label, radius: label.module === undefined ? label.radius : 0 });
     if (!label.bold && placed.some((other) => overlap(other, spot))) continue;
     context.font = labelFont(theme, label.bold);
-    const width = context.measureText(label.text).width + 4;
+    const lines = label.text.split("\n");
+    const size = [Math.max(...lines.map((line) => context.measureText(line).width)) + 4, lines.length * LABEL_HEIGHT];
     const free = (label.bold ? [0, 7, 14] : [0])
-      .flatMap((further) => (label.sides ?? BESIDE).map((side) => labelBox(label, side, width, further)))
+      .flatMap((further) => (label.sides ?? BESIDE).map((side) => labelBox(label, side, size, further)))
       .filter((box) => inside(box) && !taken.some((other) => overlap(other, box)));
     const costs = free.map((box) => marks.filter((mark) => overlap(mark, box)).length + box.further / 5);
     const least = Math.min(...costs);
@@ -95,9 +98,9 @@ function alongLeadingEdges({ edges }) {
   return leading.length > FEW_LEADING ? [] : leading.flatMap((edge) => [0.3, 0.5, 0.7].map((t) => between(edge, t)));
 }
 
-function labelBox({ x, y, radius }, [across, down], width, further) {
+function labelBox({ x, y, radius }, [across, down], [width, height], further) {
   const gap = radius + 1 + further;
   const left = x + across * (gap + width / 2) - width / 2;
-  const top = y + down * (gap + LABEL_HEIGHT / 2) - LABEL_HEIGHT / 2;
-  return { left, top, right: left + width, bottom: top + LABEL_HEIGHT, further };
+  const top = y + down * (gap + height / 2) - height / 2;
+  return { left, top, right: left + width, bottom: top + height, further };
 }

@@ -20,6 +20,7 @@ export function showLegend(map) {
     ? `A disc is a module; a grey line is up to ${counted(most, "edge")}. Dots are the ends of coloured edges.`
     : "Wider edges are stronger. Larger features have more edges.";
   const legend = map.part("legend");
+  legend.classList.toggle("long", edgeKeys.length + namedKeys.length > 16);
   const focused = legend.getRootNode().activeElement?.dataset.key;
   legend.replaceChildren(
     make("h3", { textContent: "Edges" }),
@@ -46,7 +47,7 @@ function legendEntry(map, key, siblings, count) {
   };
   const entry = make(
     "button",
-    { onclick, ariaPressed: isOn, title: "Click to hide or show. Shift-click to show this alone." },
+    { onclick, ariaPressed: isOn, title: `${key.label}\nClick to hide or show. Shift-click to show this alone.` },
     swatch,
     make("span", { textContent: key.label }),
     make("small", { textContent: count?.toLocaleString("en") ?? "" }),

@@ -1,4 +1,5 @@
-// A picture in pixels, on two canvases: the map, and over it whatever is lit. Hovering repaints only the second.
+// A picture in pixels, on two canvases: the map, and over it the names and whatever is lit.
+// Hovering repaints only the second.
 
 import { featureLabel, LABEL_HEIGHT, labelFont, placeLabels, wantedLabels } from "./labels.js";
 import { edgeLook, nodeLook } from "./picture.js";
@@ -53,7 +54,6 @@ export function paintMap(map, canvas) {
     brush.lines(panel.edges);
     brush.nodes(panel.nodes);
     panel.labels = placeLabels(brush.context, map.theme, panel, wantedLabels(map, panel));
-    brush.labels(panel.labels);
   });
   const brush = new Brush(canvas, map.theme);
   for (const { layers, box } of map.panels.filter((panel) => panel.layers.title)) {
@@ -68,7 +68,7 @@ export function paintLit(map, canvas) {
   eachPanel(map, canvas, (brush, panel) => {
     const lit = whatIsLit(map, panel);
     panel.lit = lit;
-    if (!lit) return;
+    if (!lit) return brush.labels(panel.labels);
     brush.veil(panel.box);
     brush.lines(lit.bundles.map((line) => ({ ...line, opacity: 0.7 })));
     brush.discs(lit.discs);
@@ -91,16 +91,14 @@ export function paintLit(map, canvas) {
 }
 
 function whatIsLit({ atlas, hover, matches, selection }, panel) {
-  const subject = hover ?? (matches ? { features: matches } : selection);
-  const { features = [], module, isEdge } = subject;
+  const { features = [], module } = hover ?? (matches ? { features: matches } : selection);
   const chosen = new Set(features);
   const members = new Set(atlas.modules[module]?.members);
-  const endsNeeded = chosen.size === 1 || isEdge === undefined ? 1 : 2;
   const endsIn = (set, edge) => set.has(edge.first) + set.has(edge.second);
-  const edges =
-    matches && !hover
-      ? []
-      : panel.edges.filter((edge) => endsIn(chosen, edge) >= endsNeeded || endsIn(members, edge) > !panel.discs.length);
+  // One feature lights all its edges, and several those between them. So does a module, as a disc and as features.
+  const ofChosen = (edge) => endsIn(chosen, edge) >= (chosen.size === 1 ? 1 : 2);
+  const ofModule = (edge) => endsIn(members, edge) >= (panel.discs.length ? 1 : 2);
+  const edges = matches && !hover ? [] : panel.edges.filter((edge) => ofChosen(edge) || ofModule(edge));
   const bundles = panel.bundles.filter((line) => line.first === module || line.second === module);
   const modules = new Set([module, ...bundles.flatMap((line) => [line.first, line.second])]);
   if (panel.discs.length) for (const at of chosen) modules.add(atlas.features.module[at]);
@@ -185,14 +183,16 @@ class Brush {
 
   labels(labels) {
     const { context } = this;
-    Object.assign(context, { textBaseline: "middle", lineJoin: "round", lineWidth: 3 });
+    Object.assign(context, { textAlign: "center", textBaseline: "middle", lineJoin: "round", lineWidth: 3 });
     for (const { text, left, right, top, bold, colour } of labels) {
       context.font = labelFont(this.theme, bold);
-      const where = [left + 2, top + LABEL_HEIGHT / 2 + 0.5, right - left];
-      this.dip("paper", 0.85);
-      context.strokeText(text, ...where);
-      this.dip(colour);
-      context.fillText(text, ...where);
+      text.split("\n").forEach((line, row) => {
+        const where = [(left + right) / 2, top + (row + 0.5) * LABEL_HEIGHT + 0.5, right - left];
+        this.dip("paper", 0.85);
+        context.strokeText(line, ...where);
+        this.dip(colour);
+        context.fillText(line, ...where);
+      });
     }
   }
 

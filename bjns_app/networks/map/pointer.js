@@ -26,13 +26,14 @@ function nearest(marks, miss) {
 /** A feature, an edge or a module. Of the quiet edges in a crowd, only those that are lit or can be seen answer. */
 function markAt(panel, point) {
   const node = nearest(panel.nodes, (each) => distance(each, point) - each.radius);
-  if (node) return { features: [node.at] };
+  const standsOut = (edge) => edge.key.leads || panel.lit?.edges.includes(edge);
+  const nearestEdge = (edges) => nearest(edges, (each) => distanceToLine(each, point));
+  const onNode = node && distance(node, point) <= Math.max(node.radius, 3);
+  const prominent = onNode ? undefined : nearestEdge(panel.edges.filter(standsOut));
+  if (node && !prominent) return { features: [node.at] };
   const label = panel.labels.find((each) => contains(each, point));
-  const answers = (edge) => edge.key.leads || edge.opacity > 0.2 || panel.lit?.edges.includes(edge);
-  const edge = nearest(panel.edges.filter(answers), (each) => distanceToLine(each, point) - (each.key.leads ? 1.5 : 0));
-  if (label && !(edge && (edge.key.leads || panel.lit?.edges.includes(edge)))) {
-    return label.module === undefined ? { features: [label.feature] } : { module: label.module };
-  }
+  if (label && !prominent) return label.module === undefined ? { features: [label.feature] } : { module: label.module };
+  const edge = prominent ?? nearestEdge(panel.edges.filter((each) => each.opacity > 0.2));
   if (edge) return { features: [edge.first, edge.second], isEdge: true, edge };
   const disc = nearest(panel.discs, (each) => distance(each, point) - each.radius);
   return disc ? { module: disc.at } : null;
@@ -128,7 +129,8 @@ export function listenToPointer(map, canvas) {
     if (!press) {
       const { mark } = withMark(spot);
       canvas.style.cursor = mark ? "pointer" : "grab";
-      return map.light({ hover: mark, pointer: spot.point });
+      if (mark || map.hover) map.light({ hover: mark, pointer: spot.point });
+      return;
     }
     if (!press.drag && distance(press.point, spot.point) > SLACK) {
       map.hover = null;

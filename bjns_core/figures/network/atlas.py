@@ -3,6 +3,7 @@
 Features, edges and modules are referred to by position. `picture.py` picks from it what an arrangement asks for.
 """
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -25,6 +26,7 @@ from bjns_core.tables.nodes import degree_and_strength
 NO_MODULE = -1
 _MOST_READABLE = 150  # features; a larger study opens on the overview
 _LONGEST_NAME = 30
+_LABEL_LINE = 21
 
 
 @dataclass(frozen=True)
@@ -57,9 +59,13 @@ class Edges:
 
 @dataclass(frozen=True)
 class Module:
-    """In the overview it is a disc, at the centre of its members plus `shift`, which keeps the discs apart."""
+    """In the overview it is a disc, at the centre of its members plus `shift`, which keeps the discs apart.
+
+    `label` is the title in lines short enough to find room there.
+    """
 
     title: str
+    label: str
     notes: str
     members: Sequence[int]
     radius: float
@@ -129,7 +135,14 @@ def make_atlas(result: Result, class_column: str | None) -> Atlas:
         ),
         Edges(first.tolist(), second.tolist(), key.tolist(), keys, _edge_notes(result)),
         [
-            Module(title, _module_notes(result, name, inside), inside.tolist(), float(radius), _rounded(shift))
+            Module(
+                title,
+                _in_lines(title),
+                _module_notes(result, name, inside),
+                inside.tolist(),
+                float(radius),
+                _rounded(shift),
+            )
             for name, title, inside, radius, shift in zip(names, titles, members, radii, shifts, strict=True)
         ],
         list(_views(result)),
@@ -153,6 +166,10 @@ def overview_arrangement(atlas: Atlas) -> Arrangement:
 def _brief(title: str) -> str:
     """A module that is named after two hubs does without the second, rather than lose its middle."""
     return title if len(title) <= _LONGEST_NAME else shortened(title.partition(" and ")[0], _LONGEST_NAME + 6)
+
+
+def _in_lines(title: str) -> str:
+    return "\n".join(textwrap.wrap(title, _LABEL_LINE, break_long_words=False, break_on_hyphens=False))
 
 
 def _rounded(values: "np.ndarray | pd.Series[float]") -> list[float]:

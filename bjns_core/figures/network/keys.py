@@ -199,7 +199,7 @@ def _change_keys(colouring: str, found: Changes, large: str) -> list[Key]:
     higher, lower = (f"{side} in {found.level_a} than {found.level_b}" for side in ("Higher", "Lower"))
     if found.numeric:
         higher, lower = f"Rises with {found.contrast}", f"Falls with {found.contrast}"
-    labels = (f"{higher}, ≥ {large}", higher, "No clear change", lower, f"{lower}, ≥ {large}")
+    labels = (f"{higher}, ≥\u00a0{large}", higher, "No clear change", lower, f"{lower}, ≥\u00a0{large}")
     colours = (*_HIGHER[::-1], _NO_CHANGE, *_LOWER[::-1])
     return [Key(f"{colouring}:{step}", *look) for step, look in enumerate(zip(labels, colours, strict=True))]
 

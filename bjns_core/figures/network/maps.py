@@ -81,7 +81,7 @@ def map_chart(atlas: Atlas, arrangement: Arrangement, name: str = ARRANGED) -> C
     return Chart(
         name,
         [_panel(picture, layers, unit) for layers in picture.panels],
-        title=arrangement.title or picture.view.title,
+        title=picture.title,
         subtitle=_caption(picture, unit) if anything else "",
         height=rows * (unit * extent[1] if anything else 90),
         columns=columns,
@@ -164,7 +164,8 @@ def _labels(picture: Picture, layers: Layers, nodes: pd.DataFrame) -> Labels:
     nodes = nodes.assign(text=[features.short_names[position] for position in nodes.index], colour=INK, radius=0.0)
     nodes = nodes[((nodes[["x", "y"]] >= picture.frame[0]) & (nodes[["x", "y"]] <= picture.frame[1])).all(axis=1)]
     is_pinned = picture.among(arrangement.pinned)[nodes.index]
-    first = pd.concat([nodes[is_pinned], _module_labels(picture, layers)])
+    modules = _module_labels(picture, layers)
+    first = pd.concat([nodes[is_pinned], modules])
     rest = nodes[~is_pinned].assign(degree=np.take(features.size, nodes.index[~is_pinned]))
     rest = rest.sort_values(["leads", "degree"], ascending=False, kind="stable")
     most = None
@@ -175,7 +176,7 @@ def _labels(picture: Picture, layers: Layers, nodes: pd.DataFrame) -> Labels:
     elif len(nodes) > _ALL_NAMED or picture.overview:
         connected = rest.index.isin([*layers.edges["first"], *layers.edges["second"]])
         most = len(first) + _MOST_NAMES // len(picture.panels)
-        rest = rest[connected]
+        rest = rest[rest["leads"] if len(modules) else connected]  # the modules' names are enough
     named = pd.concat([first, rest])
     leading = layers.edges[layers.edges["leads"]].head(FEW_LEADING)
     starts, ends = picture.places[leading["first"]], picture.places[leading["second"]]
@@ -198,11 +199,11 @@ def _module_labels(picture: Picture, layers: Layers) -> pd.DataFrame:
     """Beside its disc, or on the map of features by module at its topmost feature."""
     modules, rows = picture.atlas.modules, []
     if picture.overview:
-        rows = [(*picture.centres[k], modules[k].title, modules[k].radius, INK) for k in layers.discs.index]
+        rows = [(*picture.centres[k], modules[k].label, modules[k].radius, INK) for k in layers.discs.index]
     elif picture.colouring.id == BY_MODULE and not picture.narrowed and len(picture.panels) == 1:
         for module in modules:
             if len(shown := picture.places[layers.nodes.index.intersection(list(module.members))]):
-                rows.append((*shown[shown[:, 1].argmax()], module.title, 0.3, MUTED))
+                rows.append((*shown[shown[:, 1].argmax()], module.label, 0.3, MUTED))
     return pd.DataFrame(rows, columns=["x", "y", "text", "radius", "colour"]).assign(size=0.0)
 
 

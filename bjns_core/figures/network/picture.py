@@ -83,6 +83,12 @@ class Picture:
     def overview(self) -> bool:
         return self.arrangement.overview and bool(self.atlas.modules) and not self.narrowed
 
+    @property
+    def title(self) -> str:
+        """The title of all edges tells of the whole network, so a part of it is called after itself."""
+        part = self.arrangement.focus_name if self.narrowed and self.view is self.atlas.views[0] else ""
+        return self.arrangement.title or part[:1].upper() + part[1:] or self.view.title
+
     def among(self, names: tuple[str, ...]) -> np.ndarray:
         """For each feature, whether it is one of these."""
         return pd.Index(self.atlas.features.names).isin(names)

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from bjns_core.figures.chart import Bars, Heatmap, Labels, Numbers, Points, Text, Texts
 from bjns_core.figures.rendering.frame import Cell
-from bjns_core.figures.rendering.lettering import BOLD_WIDENING, text_width
+from bjns_core.figures.rendering.lettering import BOLD_WIDENING, LEADING, text_width
 from bjns_core.figures.rendering.scales import position
 
 _SIDES = {"centre": (0, 0), "right": (1, 0), "left": (-1, 0), "above": (0, 1), "below": (0, -1)}
@@ -106,7 +106,8 @@ def words(mark: Text | Labels, cell: Cell) -> list[Word]:
         if len(placed) == mark.most:
             break
         bold = bool(i < mark.bold)
-        size = np.array([text_width(texts[i], mark.size) * (BOLD_WIDENING if bold else 1), 1.1 * mark.size])
+        width = text_width(texts[i], mark.size) * (BOLD_WIDENING if bold else 1)
+        size = np.array([width, mark.size * (1.1 + LEADING * texts[i].count("\n"))])
         if not bold and board.is_covered(rank):
             continue
         for further in _FURTHER_OUT if bold else (0,):

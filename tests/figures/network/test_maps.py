@@ -152,7 +152,7 @@ def test_the_overview_has_a_named_disc_for_each_module_and_only_the_leading_edge
     assert len(discs.x) == modules(result).nunique()
     clearance = pdist(np.c_[discs.x, discs.y]) - pdist(np.c_[discs.radius], lambda a, b: a[0] + b[0])
     assert clearance.min() > 0.5
-    assert {module.title for module in atlas.modules} <= set(written_names(chart))
+    assert {module.label for module in atlas.modules} <= set(written_names(chart))
     assert set(drawn_edges(chart.panels[0]).index) == set(pairs(result.edges.query("n_groups < 4")))
     shared, module = result.edges.query("n_groups == 4"), modules(result)
     ends = pd.DataFrame({end: module[shared[end]].array for end in ("feature_a", "feature_b")}).dropna()
