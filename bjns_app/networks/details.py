@@ -8,11 +8,11 @@ import streamlit as st
 from bjns_app.networks.selection import chosen_names, chosen_selection, partner_choice, select, select_clicked
 from bjns_app.state.workspace import Workspace
 from bjns_app.widgets.charts import FULL_WIDTH, show
-from bjns_app.widgets.pair_evidence import show_evidence
 from bjns_core.analysis.abundance.sentences import describe_feature
 from bjns_core.analysis.differences.sentences import describe_pair
 from bjns_core.analysis.interchangeable import interchangeable
-from bjns_core.figures.edge_evidence import probability_chart
+from bjns_core.analysis.technical import technical
+from bjns_core.figures.edge_evidence import probability_chart, residual_chart, strength_chart
 from bjns_core.figures.network.neighbourhood import neighbourhood_chart
 from bjns_core.model.verdicts import DIFFERS, REVERSED
 from bjns_core.result import Result
@@ -58,7 +58,11 @@ def details(workspace: Workspace, result: Result) -> None:
         case (feature,):
             show(neighbourhood_chart(result, feature), key="neighbourhood", width=FULL_WIDTH, on_click=select_clicked)
         case (first, second):
-            show_evidence(result, (first, second))
+            left, right = st.columns([3, 7], gap="medium")
+            with left:
+                show(probability_chart(result, first, second), key="edge-probability", width=370)
+            with right:
+                show(residual_chart(result, first, second), key="edge-residuals", width=860)
 
 
 def _places_to_start(result: Result) -> None:
@@ -66,7 +70,9 @@ def _places_to_start(result: Result) -> None:
     edges = result.edges
     if result.evidence and len(differing := edges[edges["verdict"] == DIFFERS].sort_values("q_value", kind="stable")):
         pairs = list(zip(differing["feature_a"], differing["feature_b"], strict=True))
-        table = pd.DataFrame({"Edges that differ, the surest first": map(" — ".join, pairs)})
+        remarks = [" (same compound)" if twins else "" for twins in technical(result, differing)]
+        names = [f"{first} — {second}{remark}" for (first, second), remark in zip(pairs, remarks, strict=True)]
+        table = pd.DataFrame({"Edges that differ, the surest first": names})
         _pick_from(table, lambda row: select(*pairs[row]))
     elif len(edges):
         degrees = hubs(edges, result.features)["degree"].head(_MOST_HUBS)
@@ -76,8 +82,8 @@ def _places_to_start(result: Result) -> None:
 
 
 def _feature_summary(result: Result, feature: str) -> None:
-    for found in shown_changes(result)[:_MOST_CONTRASTS]:
-        st.caption(markdown(describe_feature(found, feature)))
+    if contrasts := shown_changes(result)[:_MOST_CONTRASTS]:
+        st.markdown(markdown(" ".join(describe_feature(found, feature) for found in contrasts)))
     edges = edges_at(result.edges, feature)
     if edges.empty:
         st.caption("It has no edge under the selection rule in force.")
@@ -89,7 +95,7 @@ def _feature_summary(result: Result, feature: str) -> None:
         count += f", {(edges['n_groups'] < len(result.groups.names)).sum() or 'none'} specific to some groups"
     st.caption(f"{count}. Its neighbours are drawn below the map.")
     names = {"neighbour": "Neighbour", "partial_correlation": "Partial r"}
-    names |= {"pattern": "Pattern"} if result.evidence else {"component": "Component"}
+    names |= {"verdict": "Verdict"} if result.evidence else {"component": "Component"}
     _pick_from(edges[list(names)].rename(columns=names), lambda row: select(feature, edges["neighbour"].iloc[row]))
 
 
@@ -109,8 +115,7 @@ def _pair_summary(result: Result, first: str, second: str) -> None:
     else:
         st.markdown("**Not an edge** under the selection rule in force.")
     st.markdown(markdown(describe_pair(result, first, second)))
-    st.caption("The data behind it are below the map.")
-    show(probability_chart(result, first, second), key="edge-probability", width=SIDE_WIDTH)
+    show(strength_chart(result, first, second), key="edge-strength", width=SIDE_WIDTH)
 
 
 def _say_if_interchangeable(workspace: Workspace, result: Result, selected: tuple[str, ...]) -> None:
@@ -145,5 +150,8 @@ def _pick_from(table: pd.DataFrame, pick: Callable[[int], None]) -> None:
             selection_mode="single-cell",
             row_height=_ROW_HEIGHT,
             height=_ROW_HEIGHT * min(len(table), _MOST_ROWS) + 36,
-            column_config={"Partial r": st.column_config.NumberColumn(format="%+.2f", help="Partial correlation")},
+            column_config={
+                "Neighbour": st.column_config.TextColumn(width=130),
+                "Partial r": st.column_config.NumberColumn(format="%+.2f", help="Partial correlation"),
+            },
         )

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from bjns_core.analysis.refit import refit
+from bjns_core.analysis.technical import technical
 from bjns_core.figures.chart import (
     HIDDEN,
     Axis,
@@ -121,9 +122,11 @@ def _counts_panel(result: Result, atlas: Atlas, edges: pd.DataFrame) -> Panel:
 def _strengths_panel(result: Result, atlas: Atlas, edges: pd.DataFrame) -> tuple[Panel, list[LegendEntry]]:
     """The edges with the best evidence of a difference, or else the strongest, each refitted in every group."""
     edges = edges.sort_values("partial_correlation", key=abs, ascending=False, kind="stable")
+    # Two measurements of one compound are always strongly associated, which is no finding.
+    edges = edges.assign(technical=technical(result, edges)).sort_values("technical", kind="stable")
     title = "The strongest edges"
     if result.evidence and len(differing := edges[edges["verdict"] == DIFFERS]):
-        edges, title = differing.sort_values("q_value", kind="stable"), "The leading differences"
+        edges, title = differing.sort_values(["technical", "q_value"], kind="stable"), "The leading differences"
         title += f" ({_MOST_ROWS} of {len(edges):,})" if len(edges) > _MOST_ROWS else ""
     elif result.evidence:
         title += "; none is shown to differ"

@@ -28,7 +28,7 @@ export function showLegend(map) {
     make("div", { className: "signs" }, ...colouring.signs.map((key) => legendEntry(map, key, colouring.signs))),
     make("h3", { textContent: overview ? "Modules" : "Features", hidden: !namedKeys.length }),
     ...namedKeys.map((key) => {
-      const look = overview ? { ...key, shape: "circle", opacity: DISC_OPACITY } : key;
+      const look = overview ? { ...key, shape: "circle", opacity: DISC_OPACITY ** map.theme.paling } : key;
       return legendEntry(map, look, namedKeys, nodeCounts.get(key));
     }),
     make("small", { textContent: sizes }),

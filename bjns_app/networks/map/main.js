@@ -33,7 +33,9 @@ class NetworkMap {
     this.tellServer = setStateValue;
     const style = getComputedStyle(this.root);
     const paper = style.getPropertyValue("--st-background-color");
-    this.theme = { ink: style.color, muted: "#7d8899", paper, font: style.fontFamily };
+    const isDark = Number(style.color.match(/\d+/)[0]) > 128;
+    const paling = isDark ? 0.45 : 1; // a power of the opacity: on black, a faint red would look brown
+    this.theme = { ink: style.color, muted: "#7d8899", paper, font: style.fontFamily, paling };
     const isNew = data.atlas !== this.data?.atlas;
     if (isNew) {
       this.atlas = JSON.parse(data.atlas);

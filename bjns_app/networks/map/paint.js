@@ -69,13 +69,15 @@ export function paintLit(map, canvas) {
     const lit = whatIsLit(map, panel);
     panel.lit = lit;
     if (!lit) return brush.labels(panel.labels);
-    brush.veil(panel.box);
+    brush.veil(panel.box, map.hover || map.matches ? 0.8 : 0.68); // a selection lasts, so it hides less
     brush.lines(lit.bundles.map((line) => ({ ...line, opacity: 0.7 })));
     brush.discs(lit.discs);
     brush.lines(lit.edges.map((edge) => ({ ...edge, opacity: 0.95, width: Math.max(edge.width, 1.4) })));
     brush.nodes(lit.nodes.map((node) => ({ ...node, opacity: 1, radius: Math.max(node.radius, 3.5) })));
     brush.rings(lit.nodes.filter((node) => lit.chosen.has(node.at)));
-    const ofModules = panel.labels.filter((label) => lit.modules.has(label.module));
+    const isPinned = (label) =>
+      label.bold && label.feature >= 0 && !lit.nodes.some((node) => node.at === label.feature);
+    const staying = panel.labels.filter((label) => lit.modules.has(label.module) || isPinned(label));
     const ofFeatures = lit.nodes.slice(0, MOST_LIT_NAMES).map((node) => {
       const chosen = lit.chosen.has(node.at);
       return featureLabel(
@@ -84,7 +86,7 @@ export function paintLit(map, canvas) {
         { bold: chosen && lit.chosen.size < 3 },
       );
     });
-    lit.labels = placeLabels(brush.context, map.theme, { ...panel, ...lit }, [...ofModules, ...ofFeatures]);
+    lit.labels = placeLabels(brush.context, map.theme, { ...panel, ...lit }, [...staying, ...ofFeatures]);
     brush.labels(lit.labels);
   });
   if (map.lasso) new Brush(canvas, map.theme).outline(map.lasso);
@@ -161,7 +163,7 @@ class Brush {
 
   nodes(nodes) {
     for (const node of nodes) {
-      this.dip(node.colour, node.opacity);
+      this.dip(node.colour, (node.opacity ?? 1) ** this.theme.paling);
       this.trace(node);
       this.context.fill();
     }
@@ -196,8 +198,8 @@ class Brush {
     }
   }
 
-  veil({ left, top, right, bottom }) {
-    this.dip("paper", 0.8);
+  veil({ left, top, right, bottom }, opacity) {
+    this.dip("paper", opacity);
     this.context.fillRect(left, top, right - left, bottom - top);
   }
 

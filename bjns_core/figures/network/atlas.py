@@ -183,7 +183,7 @@ def _views(result: Result) -> Iterator[View]:
         return
     titles = [f"{group} ({design.symbol((k,), 'Ω')})" for k, group in enumerate(design.groups)]
     by_group = [result.group_edges(group) for group in design.groups]
-    yield _side_by_side(titles, by_group)
+    yield _side_by_side(titles, by_group, _differing(result))
     for group, title, group_edges in zip(design.groups, titles, by_group, strict=True):
         yield View(f"group:{group}", "One group", title, title, [_network("", group_edges)])
     counts = edges["component"].value_counts().reindex(design.labels, fill_value=0)
@@ -196,19 +196,23 @@ def _views(result: Result) -> Iterator[View]:
         yield View(f"component:{label}", "One component", menu_entry, full_title, [_network("", inside)])
 
 
+def _differing(result: Result) -> int:
+    return int((result.edges["verdict"] == DIFFERS).sum()) if result.evidence else 0
+
+
 def _overall_title(result: Result) -> str:
     edges = result.edges
     if len(result.groups.names) == 1 or edges.empty:
         return "The network"
     if result.evidence:
-        differing = int((edges["verdict"] == DIFFERS).sum())
+        differing = _differing(result)
         finding = {0: "no edge is shown to differ", 1: "1 edge differs"}.get(differing, f"{differing:,} edges differ")
         return f"All components: {finding}"
     all_shared = (edges["n_groups"] == len(result.groups.names)).all()
     return "All components: every edge is shared by all" if all_shared else "All components"
 
 
-def _side_by_side(titles: list[str], by_group: list[pd.DataFrame]) -> View:
+def _side_by_side(titles: list[str], by_group: list[pd.DataFrame], differing: int) -> View:
     """Groups that have the same edges with the same signs share a panel, which shows their mean."""
     alike: dict[frozenset[tuple[int, bool]], list[int]] = {}
     for k, edges in enumerate(by_group):
@@ -220,8 +224,10 @@ def _side_by_side(titles: list[str], by_group: list[pd.DataFrame]) -> View:
         title = names if len(groups) == 1 else f"The same edges in {names}"
         networks.append(_network(title if len(alike) > 1 else "", mean))
     label = "Groups side by side"
-    title = label if len(alike) > 1 else "Every group has the same edges, so one map stands for all"
-    return View(SIDE_BY_SIDE, "", label, title, networks)
+    title = "Every group has the same edges, so one map stands for all"
+    if differing:
+        title += f"; the strength of {differing:,} differs"
+    return View(SIDE_BY_SIDE, "", label, label if len(alike) > 1 else title, networks)
 
 
 def _network(title: str, edges: pd.DataFrame) -> Network:

@@ -89,6 +89,7 @@ def edge_keys(result: Result) -> tuple[list[Key], np.ndarray]:
         quiet = [_edge_key("Shared by all" if len(result.groups.names) > 1 else "Edges", SHARED, 0.5)]
         among_quiet = np.zeros(len(edges), int)
     if (twins := technical(result, edges)).any():
+        kinds = kinds.mask(twins, kinds + " (same compound)")
         among_quiet = np.where(twins, len(quiet), among_quiet)
         quiet.append(_edge_key("Same compound", _TECHNICAL, 0.5))
     sizes = kinds[leads].value_counts(sort=False).sort_values(ascending=False, kind="stable")
