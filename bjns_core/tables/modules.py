@@ -78,8 +78,8 @@ def _main_classes(members: pd.Index, by_column: "list[pd.Series[str]]") -> str:
     best_overlap, best = _LEAST_OVERLAP, ""
     for each in by_column:
         each = each[~each.str.casefold().isin(VAGUE_CLASSES)]
-        commonest = each[each.index.isin(members)].value_counts()
-        commonest = commonest[commonest >= max(2, _LEAST_SHARE * len(members))].index
+        counts = each[each.index.isin(members)].value_counts()
+        commonest = list(counts.index[counts >= max(2, _LEAST_SHARE * len(members))])
         for count in range(1, min(len(commonest), 2) + 1):
             having = each.index[each.isin(commonest[:count])].unique()
             inside = having.isin(members).sum()

@@ -44,6 +44,14 @@ def test_only_the_start_of_a_chain_that_changes_is_direct(pushed):
     assert "One change is direct: f00 (" in change_headline(pushed, *changes(pushed))
 
 
+def test_without_edges_the_headline_claims_no_direct_change():
+    study = raw_study(n=40, p=3)
+    study.values.iloc[:20] *= 5
+    result = fit(study)
+    assert result.edges.empty
+    assert "direct" not in change_headline(result, *changes(result))
+
+
 def test_a_stricter_selection_rule_makes_no_change_direct(pushed):
     bare = pushed.select("fdr", 1e-12)
     pd.testing.assert_series_equal(by_feature(bare)["direct_q_value"], by_feature(pushed)["direct_q_value"])

@@ -53,8 +53,8 @@ def exported(result):
 
 def test_the_summary_opens_with_the_direct_change_as_seen_from_the_controls(result):
     first, *rest = summary_text(result).splitlines()
-    assert first.startswith("In ill against control, of 17 features, 1 is higher and none lower. One change is direct")
-    assert "f00 (" in first
+    assert first.startswith("In ill against control, of 17 features, 1 is higher and none is lower.")
+    assert "One change is direct: f00 (" in first
     assert "-fold higher" in first
     assert any("f15 is found in 0% of the samples of control, and 100% of ill" in line for line in rest)
 

@@ -72,7 +72,7 @@ class Changes:
         """One of the three tables with its contrast named in every row, the strongest evidence first."""
         table = part.sort_values(["q_value", "p_value"], kind="stable").reset_index()
         for position, column in enumerate(("contrast", "level_a", "level_b"), start=1):
-            table.insert(position, column, pd.array([getattr(self, column)] * len(table), "str"))
+            table.insert(position, column, pd.Series(getattr(self, column), table.index, "str"))
         return table
 
 

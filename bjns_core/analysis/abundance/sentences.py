@@ -39,9 +39,9 @@ def significant(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def leading_changes(result: Result, found: Changes) -> pd.DataFrame:
-    """The findings, one for each compound: the direct ones by how far they stand out, and then the clearest."""
+    """The findings, one for each compound: the direct ones by the weaker of their two tests, then the clearest."""
     changed = significant(found.features)
-    order = changed["direct_q_value"].where(changed["direct"], 1.0)
+    order = changed[["q_value", "direct_q_value"]].max(axis=1).where(changed["direct"], 1.0)
     ranked = order.sort_values(kind="stable").index
     return changed.loc[ranked[~compounds(result)[ranked].duplicated().to_numpy()]]
 
@@ -56,8 +56,9 @@ def change_headline(result: Result, found: Changes) -> str:
         return f"{found.contrast}: none of the {every} {verb} beyond chance ({_BAR})."
     higher = int((sign * changed["change"] > 0).sum())
     lower = len(changed) - higher
-    counts = f"of {every}, {higher or 'none'} {'are' if higher > 1 else 'is'} higher and {lower or 'none'} lower"
-    opening = f"{_opening(found)}, {counts}."
+    opening = f"{_opening(found)}, of {every}, {_so_many(higher)} higher and {_so_many(lower)} lower."
+    if len(changed) > 1 and not changed["neighbours"].any():
+        return f"{opening} The network gives them no neighbours; the clearest: {_named(found, leading)}."
     if direct.empty:
         return f"{opening} No change is direct; the clearest: {_named(found, leading)}."
     if len(direct) == 1:
@@ -79,8 +80,8 @@ def describe_modules(found: Changes, titles: dict[str, str]) -> str:
     changed, (_, sign) = significant(found.modules), _viewpoint(found)
     if changed.empty:
         return ""
-    clearest = sign * changed["change"].head(_MOST_NAMED + 1)
-    sides = {"Higher": clearest.index[clearest > 0], "Lower": clearest.index[clearest < 0]}
+    higher = sign * changed["change"] > 0
+    sides = {"Higher": changed.index[higher][:_MOST_NAMED], "Lower": changed.index[~higher][:_MOST_NAMED]}
     named = [f"{side}: {'; '.join(f'{titles[m]} ({m})' for m in each)}." for side, each in sides.items() if len(each)]
     count = f"{len(changed):,} of {counted(len(found.modules), 'module')} {'differ' if len(changed) > 1 else 'differs'}"
     return f"{_opening(found)}, {count} in level. {' '.join(named)}"
@@ -177,6 +178,10 @@ def _viewpoint(found: Changes) -> tuple[tuple[str, str], int]:
 def _opening(found: Changes) -> str:
     (spoken_of, reference), _ = _viewpoint(found)
     return f"With higher {found.contrast}" if found.numeric else f"In {spoken_of} against {reference}"
+
+
+def _so_many(count: int) -> str:
+    return f"{count:,} are" if count > 1 else f"{count or 'none'} is"
 
 
 def _size(found: Changes, change: float) -> str:
