@@ -11,6 +11,7 @@ from typing import Any
 
 import pandas as pd
 
+from bjns_core.limits import MAX_FEATURES_READ
 from bjns_core.model.prepared import Step
 from bjns_core.preparation.lipids.classes import class_title
 from bjns_core.preparation.lipids.spellings import has_biocrates_carnitines, shorthands
@@ -69,7 +70,7 @@ def read_lipids(names: pd.Index, *, carnitine_codes: bool = False) -> pd.DataFra
     return pd.DataFrame(list(rows.values()), index=list(rows), columns=list(LIPID_COLUMNS), dtype="str")
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=MAX_FEATURES_READ)
 def _parsed(shorthand: str) -> Lipid | None:
     for grammar in _GRAMMARS:
         with _ONE_PARSE:

@@ -7,12 +7,14 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
+from bjns_core.limits import MAX_FEATURES_READ
 from bjns_core.preparation.feature_names import REPEAT_NUMBER, without_tags
 from bjns_core.preparation.lipids.acyls import ACIDS, ACYLS, CARNITINE_ACYLS
 from bjns_core.preparation.lipids.classes import SHORTHAND_OF, SPHINGOLIPIDS
 
 _LONGEST = 150  # characters
 _LONGEST_N_ACYL = 26  # carbons; a sphingolipid with more is given with its base counted in
+_HINT = re.compile(r"(?i)\d:\d|c\d|yl|ate|acid|mono")  # every rule needs one; peak ids by the thousand have none
 _COUNTS = re.compile(r"\d:\d")
 # Where the double bonds and hydroxyls lie: (9Z), n6, ;O2, (2OH), +O, -OH.
 _DETAIL = re.compile(r"\(\d+[ez](?:,\d+[ez])*\)|n-?\d+(?: or n?\d+)?|;\d?o\d?h?|\(\d?oh\)|\+\d?o|(?:-(?:oh|dc|m|ch3))+")
@@ -23,6 +25,8 @@ _BETWEEN_IDENTITIES = re.compile(r"\||(?<=\)) or |(?<=ine|ate|cid) */")
 # pygoslin would take these for one lipid where some laboratories mean another: a bare chain; "DHCer" for a
 # dihydroceramide; and "LA", "SA" or "PA" before one chain for linoleic, stearic or palmitic acid.
 _AMBIGUOUS = re.compile(r"c?\d+:\d\S*(?<!carnitine)$|dhcer|(?:la|sa|pa)[ (]+c?(?:1\d|2[0-2]):\d+[^/_]*$")
+# pygoslin's time grows with the cube of a name's length, so of the other names it gets only those that it might read.
+_LIKE_SHORTHAND = re.compile(r"[A-Za-z][\w()'-]{1,20}[ (](?:[OP]-|[mdt])?[1-9]\d?:1?\d(?!\d).{0,50}")
 _ISOMER = re.compile(r"(?:[ _-][a-d]|[ _-]?isomer ?\w?|[ _-]sn[12]| ?[(\[](?:\d|[a-d]|sn[12])[)\]])$")
 _POSITION = r"(?:(?:\d+[ez]?|cis|trans|cis/trans|alpha|gamma|[lno])[ ,-])*"
 
@@ -48,10 +52,10 @@ _HEADS_IN_WORDS = {
 }
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=MAX_FEATURES_READ)  # the Data page asks again at every click
 def shorthands(name: str, carnitine_codes: bool = False) -> tuple[str | None, ...]:
     """What to give pygoslin, for each identity that a name offers. None stands for one that states no chain."""
-    if len(name) > _LONGEST:
+    if len(name) > _LONGEST or not _HINT.search(name):
         return ()
     name = re.sub(r"(?i)^(?:w/o ms2|no ms2|low score): ?", "", name)  # MS-DIAL's remark on the match
     name = without_tags(REPEAT_NUMBER.sub("", name))
@@ -74,7 +78,7 @@ def _shorthand(name: str) -> str | None:
     for rule in (_class_then_chains, _chains_then_class, _coded_carnitine, _words_then_chains):
         if shorthand := rule(folded):
             return shorthand
-    return name
+    return name if _LIKE_SHORTHAND.fullmatch(name) else None
 
 
 def has_biocrates_carnitines(names: Iterable[str]) -> bool:
