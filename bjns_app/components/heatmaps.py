@@ -29,12 +29,13 @@ def chosen_order() -> str:
 def heatmaps(workspace: Workspace, result: Result, class_column: str | None) -> None:
     orders = [order for order in ORDERS if order != "class" or class_column is not None]
     matrices = {matrix.title: matrix for matrix in all_matrices(result.design)}
+    colours = QUANTITIES if result.groups.ungrouped else _COLOURS
     boxes = st.columns([2, 2, 5])
     colour = boxes[0].selectbox(
         "Colour by",
-        list(_COLOURS),
+        list(colours),
         format_func=_COLOURS.__getitem__,
-        key=keep("components.colour", next(iter(_COLOURS))),
+        key=keep("components.colour", next(iter(colours)), options=colours),
     )
     order = boxes[1].selectbox(
         "Order", orders, format_func=ORDERS.__getitem__, key=keep(_ORDER, orders[0], options=orders)
@@ -43,9 +44,9 @@ def heatmaps(workspace: Workspace, result: Result, class_column: str | None) -> 
         "Matrices",
         list(matrices),
         key=keep("components.matrices", [], options=matrices),
-        placeholder="Every group, and the components with edges",
+        placeholder="The network" if result.groups.ungrouped else "Every group, and the components with edges",
         max_selections=MOST_PANELS,
-        disabled=colour == _BY_COMPONENT,
+        disabled=colour == _BY_COMPONENT or result.groups.ungrouped,
     )
 
     def build() -> Chart:

@@ -93,7 +93,7 @@ def class_counts(workspace: Workspace, result: Result, class_column: str | None)
     table = workspace.derived(
         result, "components.counts", lambda: edge_count_table(result, class_column), key=class_column
     )
-    about = "Edges in each group's network (Ω) and each component (Ψ)"
+    about = "The edges" if result.groups.ungrouped else "Edges in each group's network (Ω) and each component (Ψ)"
     if class_column is None:
         about += ". With a feature sheet that gives classes, they are also counted within and between classes."
     else:

@@ -17,6 +17,7 @@ from bjns_app.widgets.verdicts import VERDICTS_JOB, margin_control, start_tests
 from bjns_core.analysis.contrasts import Contrast, make_contrasts
 from bjns_core.analysis.differences import MAX_PERMUTATIONS, PERMUTATIONS, judged_pairs
 from bjns_core.analysis.differences.sentences import describe_pair, describe_test
+from bjns_core.analysis.technical import technical
 from bjns_core.figures.differences import difference_map, forest_chart, volcano_chart
 from bjns_core.figures.edge_evidence import residual_chart, strength_chart
 from bjns_core.figures.network.layout import network_layout
@@ -90,7 +91,8 @@ def _outcome(workspace: Workspace, result: Result, test: DifferenceTest) -> None
     if result.evidence:
         st.markdown(f"#### {markdown(headline(result))}", anchors=False)
     verdict, *rest, scheme = map(markdown, describe_test(result, test))
-    box = st.warning if not test.can_find else st.success if len(test.found) else st.info
+    has_findings = not technical(result, test.found).all()
+    box = st.warning if not test.can_find else st.success if has_findings else st.info
     box(f"**{verdict}**  \n{' '.join(rest)}")
     views = {"Pairs": _pairs, "Forest plot": _forest, "Map": _map, "By feature": _features, "By module": _modules}
     if test.found.empty:

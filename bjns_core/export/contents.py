@@ -79,6 +79,8 @@ def _heatmaps(result: Result, options: ExportOptions) -> Figures:
     arrangement = arrange_features(result.groups, options.order, options.class_column)
     matrices = default_matrices(result)
     figures = {f"heatmaps-{name}": matrix_heatmaps(result, matrices, name, arrangement) for name in QUANTITIES}
+    if result.groups.ungrouped:
+        return figures
     return figures | {"heatmap-components": component_heatmap(result, arrangement)}
 
 

@@ -46,7 +46,8 @@ def departures(result: Result) -> list[str]:
             "an edge's value is drawn from the moments of the chosen component",
             "the rate of the shrinkage parameter follows the paper's text rather than its listing",
         ]
-    weights = "the prior weight of each component is learned from the data"
+    weight = "probability of an edge" if result.groups.ungrouped else "weight of each component"
+    weights = f"the prior {weight} is learned from the data"
     return [
         "the pseudo-likelihood has half weight, because it counts each pair twice",
         "edge values have a normalised Gaussian prior with one learned precision",
@@ -59,7 +60,8 @@ def departures(result: Result) -> list[str]:
 
 def _calibration(result: Result) -> list[str]:
     calibration = result.posterior.calibration
-    discounted = "each group's sample size is discounted for centring"
+    whose = "the" if result.groups.ungrouped else "each group's"
+    discounted = f"{whose} sample size is discounted for centring"
     if steps_within(result.posterior.trace.burn_in):
         when = "during burn-in"
     elif (calibration.scale == 1).all() and (calibration.dispersion == 1).all():
@@ -142,8 +144,15 @@ def _sampling(result: Result) -> str:
     )
 
 
+def selection_in_words(result: Result) -> str:
+    """To follow "Edges were selected by". Without groups, a wrong call can only be a false or a missed edge."""
+    if result.groups.ungrouped and result.selection.rule == "least-error":
+        return "the least expected number of false and missed edges"
+    return result.selection.describe()
+
+
 def _selection(result: Result) -> str:
-    text = f"Edges were selected by {result.selection.describe()}, which gave {counted(len(result.calls.rows), 'edge')}"
+    text = f"Edges were selected by {selection_in_words(result)}, which gave {counted(len(result.calls.rows), 'edge')}"
     if result.settings.model == "published" or not len(result.calls.rows):
         return f"{text}."
     return f"{text}; the expected number of false ones is {result.expected_false_edges:,.1f}."

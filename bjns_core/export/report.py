@@ -14,7 +14,7 @@ from bjns_core.analysis.contrasts import NOTHING_TO_COMPARE
 from bjns_core.analysis.convergence import convergence
 from bjns_core.analysis.differences.sentences import describe_test
 from bjns_core.analysis.technical import technical
-from bjns_core.export.methods import CITATION, departures, methods_paragraph
+from bjns_core.export.methods import CITATION, departures, methods_paragraph, selection_in_words
 from bjns_core.export.templates import render
 from bjns_core.figures.chart import Chart
 from bjns_core.figures.rendering.to_plotly import PLOTLY_CONFIG, to_plotly
@@ -121,6 +121,7 @@ def report_html(
             "warnings": first_and_folded(() if prepared is None else prepared.warnings),
             "remedy": remedy_in_words,
             "groups": _groups(result),
+            "selected_by": selection_in_words(result),
             "departures": departures(result),
             "tests": [(test, describe_test(result, test)) for test in result.tests],
             "convergence": convergence(result),

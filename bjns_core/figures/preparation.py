@@ -58,7 +58,7 @@ def _shape_panel(title: str, values: pd.DataFrame, prepared: Prepared) -> Panel:
             Bars(middles, density, thickness=0.9 * (_BINS[1] - _BINS[0])),
             Line(_BINS, normal, colour=INK, width=1.5, dash="dash", name="Normal curve"),
         ],
-        x=Axis("Standard deviations from the group's mean"),
+        x=Axis("Standard deviations from the " + ("mean" if prepared.groups.ungrouped else "group's mean")),
         y=Axis("Density"),
         title=title,
     )
@@ -76,7 +76,7 @@ def _sample_panel(title: str, values: pd.DataFrame, prepared: Prepared, *, raw: 
         marks.append(Points(at, median, colour=colour, size=4, name=name, hover=values.index[at]))
     return Panel(
         marks,
-        x=Axis("Samples, by group", ticks=()),
+        x=Axis("Samples" if prepared.groups.ungrouped else "Samples, by group", ticks=()),
         y=Axis("Median and quartiles", scale="log" if logarithmic else "linear"),
         title=title,
     )
@@ -99,7 +99,9 @@ def missingness_chart(prepared: Prepared) -> Chart:
         colour=list(colours.values()),
         hover=[f"{name}: {share:.1%} missing" for name, share in shares.items()],
     )
+    grouped = not prepared.groups.ungrouped
     lines = [passing(missing[name], name, colour, 1.5) for name, colour in colours.items()]
+    lines += [passing(missing.max(axis=1), "Every group", INK, 2.5)] if grouped else []
     return Chart(
         "Missing values by group",
         [
@@ -107,16 +109,15 @@ def missingness_chart(prepared: Prepared) -> Chart:
                 [bars],
                 x=Axis("Values missing", percent=True, limits=(0, None if shares.any() else 1), grid=True),
                 y=Axis(categories=prepared.groups.names),
-                title="By group",
+                title="By group" if grouped else "In all",
                 message="" if shares.any() else "No cell is empty",
             ),
             Panel(
                 [
                     *lines,
-                    passing(missing.max(axis=1), "Every group", INK, 2.5),
                     Rule(prepared.recipe.max_missing, vertical=True, name="Chosen limit"),
                 ],
-                x=Axis("Limit on missing values in a group", percent=True),
+                x=Axis("Limit on missing values" + " in a group" * grouped, percent=True),
                 y=Axis("Features within the limit", whole_numbers=True, grid=True),
                 title="What the filter keeps",
             ),
@@ -166,7 +167,8 @@ def pca_chart(prepared: Prepared, colour_by: str | None = None) -> Chart:
         marks.insert(0, points(~coloured, "Other" if labels[~coloured].notna().any() and not scale else "No value"))
     if outlying := suspect_samples(prepared):
         across, up = scores[labels.index.get_indexer(pd.Index(outlying))].T
-        marks.append(Points(across, up, colour=INK, size=16, symbol="ring", name="Unlike its group", hover=outlying))
+        unlike = "Unlike the rest" if prepared.groups.ungrouped else "Unlike its group"
+        marks.append(Points(across, up, colour=INK, size=16, symbol="ring", name=unlike, hover=outlying))
     x, y = (Axis(f"Principal component {k + 1} ({share:.1%})") for k, share in enumerate(shares))
     return Chart("PCA of the samples", [Panel(marks, x=x, y=y)], height=380, colour_scale=scale)
 

@@ -76,7 +76,7 @@ def edge_count_table(result: Result, class_column: str | None) -> pd.DataFrame:
         {
             "Matrix": [matrix.name for matrix in matrices],
             "Symbol": [matrix.symbol for matrix in matrices],
-            "All edges": [*map(len, groups), *by_component],
+            "All edges": [*map(len, groups), *by_component][: len(matrices)],
         }
     )
     if class_column is None:
@@ -86,7 +86,7 @@ def edge_count_table(result: Result, class_column: str | None) -> pd.DataFrame:
     names = names.where(~names.duplicated(), names + " (" + names.index.astype(str) + ")")
     by_group = [class_pair_counts(result, class_column, network).sum(axis=1) for network in groups]
     rows = [*(in_group.reindex(pairs.index, fill_value=0) for in_group in by_group), *pairs.to_numpy().T]
-    counts = pd.DataFrame(np.array(rows, int), columns=names)
+    counts = pd.DataFrame(np.array(rows[: len(matrices)], int), columns=names)
     if len(names) > 3:
         within = counts.loc[:, [first == second for first, second in pairs.index]].sum(axis=1).astype(int)
         table = table.assign(**{"Same class": within, "Different classes": table["All edges"] - within})

@@ -17,7 +17,8 @@ def hub_table(result: Result, class_column: str | None, *, most: int = 10) -> pd
     """The leading hubs of every group and component: kind, network, rank, feature, class, degree, strength."""
     edges = result.edges
     networks = [("group", group, result.group_edges(group)) for group in result.groups.names]
-    networks += [("component", str(label), network) for label, network in edges.groupby("component", sort=False)]
+    if not result.groups.ungrouped:
+        networks += [("component", str(label), network) for label, network in edges.groupby("component", sort=False)]
     rows = [
         (kind, name, rank, *hub)
         for kind, name, network in networks

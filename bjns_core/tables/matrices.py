@@ -34,6 +34,8 @@ class Matrix:
 
 def all_matrices(design: Design) -> list[Matrix]:
     groups = [Matrix(True, k, name, design.symbol((k,), "Ω")) for k, name in enumerate(design.groups)]
+    if len(groups) == 1:  # one network is its own only component
+        return groups
     return groups + [Matrix(False, r, name, design.symbols[r]) for r, name in enumerate(design.labels)]
 
 

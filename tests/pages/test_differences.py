@@ -41,7 +41,7 @@ def test_a_test_runs_in_the_background_can_be_cancelled_and_is_kept(app, fitted_
     expect(page.get_by_text("The evidence").first).to_be_visible()
     page.get_by_role("tab", name="Modules").click()
     app.button("Show on the map").click()
-    expect(page.get_by_text("features in module 1: ").first).to_be_visible()
+    expect(page.get_by_placeholder("Module 1: ")).to_be_visible()
 
 
 def test_noise_is_called_nothing_and_shuffled_with_one_click(app):

@@ -6,7 +6,6 @@ import pandas as pd
 from bjns_core.analysis.abundance.comparison import LOG2, Changes, changes, phenotype_changes
 from bjns_core.analysis.abundance.terms import MOST_LEVELS_IN_PAIRS, reference_level
 from bjns_core.analysis.technical import compounds
-from bjns_core.errors import quoted
 from bjns_core.model.findings import FINDING_LEVEL
 from bjns_core.result import Result
 from bjns_core.support.text import counted
@@ -106,8 +105,8 @@ def describe_confounders(found: Changes) -> str:
     if not found.uneven or significant(found.features).empty:
         return ""
     return (
-        f"{found.level_a} and {found.level_b} also differ in {quoted(found.uneven)}, which could be behind some of "
-        f"these changes. To allow for that, make {'them covariates' if len(found.uneven) > 1 else 'it a covariate'}."
+        f"{found.level_a} and {found.level_b} also differ in {_listed(list(found.uneven))}, which could be behind some "
+        f"of these changes. To allow for that, make {'them covariates' if len(found.uneven) > 1 else 'it a covariate'}."
     )
 
 
