@@ -54,7 +54,7 @@ def test_another_quantity_is_chosen_and_a_doubt_is_settled_with_one_press(app, t
     page = app.open("data")
     drop(app, save(tmp_path / "proteinGroups", rows))
     app.button("Read 'taurine' as metadata").click()
-    expect(page.get_by_text("6 samples × 4 features")).to_be_visible()
+    expect(page.get_by_text("6 samples × 4 features; 1")).to_be_visible()
     app.settle()
     app.select("Quantity", "iBAQ")
     expect(page.get_by_text("Read as: MaxQuant, samples in columns, values from 'iBAQ'.")).to_be_visible()

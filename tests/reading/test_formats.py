@@ -14,7 +14,7 @@ from tests.reading.spellings import SPELLINGS, save
 SHAPING = ("plain", "thousands points", "title rows", "empty rows", "trailing separators", "xlsx")
 # The rest are undone before a format is chosen, or vary one of the above, so the formats take them in turns.
 UNDONE_FIRST = [name for name in SPELLINGS if name not in SHAPING]
-TURNS = 5
+TURNS = 9
 
 
 @pytest.mark.parametrize(("layout", "format", "group"), exports.EXPORTS, ids=[e[0].__name__ for e in exports.EXPORTS])
@@ -73,6 +73,7 @@ def test_r_default_of_spaces_and_quotes(tmp_path):
     assert list(study.samples["group"]) == ["a b", "c"]
 
 
+@pytest.mark.slow
 def test_the_real_cases(shared_data, subtests):
     for case in json.loads((shared_data / "expected.json").read_text(encoding="utf-8")):
         with subtests.test(case["name"]):

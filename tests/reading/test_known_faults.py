@@ -33,6 +33,7 @@ def check(folder, case):
         assert pytest.approx(stored, nan_ok=True) in named.to_numpy().ravel().tolist()
 
 
+@pytest.mark.slow
 def test_the_known_faults(shared_data, subtests):
     folder = shared_data.parent / "faults" / "reading"
     if not folder.is_dir():

@@ -22,6 +22,7 @@ def test_a_large_file(tmp_path):
         read_study(path)
 
 
+@pytest.mark.slow
 def test_a_gzip_file_that_unpacks_to_too_much(tmp_path):
     with pytest.raises(InputError, match="unpacks to over 200 MB"):
         read_text(tmp_path, gzip.compress(b"1," * 2**19) * 201)
@@ -60,6 +61,7 @@ def test_a_small_workbook_whose_cells_repeat(tmp_path):
         read_study(path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("corner", "limit"), [("sample", MAX_SAMPLES_READ), ("metabolite", MAX_FEATURES_READ)])
 def test_the_most_samples_and_features(tmp_path, corner, limit):
     def table(length):

@@ -111,6 +111,11 @@ def test_stray_text_and_unnamed_rows_are_reported_with_their_place(tmp_path):
     assert "left out (1), first row 31" in warnings_of(read_rows(tmp_path, [*rows, ["", "taurine", 1.5]]))
 
 
+def test_a_name_that_is_misspelt_in_one_row_is_pointed_out(tmp_path):
+    study = read_rows(tmp_path, [["sample", "metabolite", "value"], *CELLS[:-1], ["T03", "taurin", 1.5]])
+    assert "only one row for 'taurin'" in warnings_of(study)
+
+
 def test_a_listed_feature_can_be_read_as_metadata(tmp_path):
     ages = [[sample, "age", 30.0 + i] for i, sample in enumerate(IDS)]
     study = read_rows(tmp_path, [["sample", "variable", "value"], *ages, *CELLS], as_metadata="age")

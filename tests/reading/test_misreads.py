@@ -36,6 +36,11 @@ def test_thousands_that_are_marked_only_from_ten_thousand_up(tmp_path):
     assert read_text(tmp_path, text).values.loc["S1"].tolist() == [15859, 4512]
 
 
+def test_a_code_for_missing_does_not_make_decimals_thousands(tmp_path):
+    text = "sample\talanine\tserine\turea\nS1\t1.234\t9999\t3.125\nS2\t9999\t2.502\t9999\nS3\t1.305\t2.875\t3.333\n"
+    assert read_text(tmp_path, text).values.iloc[0, 0] == 1.234
+
+
 @pytest.mark.parametrize("labels", [("WT:fed", "KO:fed"), ("WT:fed", "WT:fasted"), ("C16:0", "C16:1")])
 def test_labels_with_a_colon_stay_as_typed(tmp_path, labels):
     classes = [labels[group == "control"] for group in GROUPS]

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from bjns_core import InputError, read_study
 from bjns_core.model.study import Corrections
@@ -82,6 +83,7 @@ def check_round_trip(folder, seed):
     assert study.samples["group"].tolist() == groups
 
 
+@pytest.mark.slow
 def test_random_studies_in_random_spellings_come_back(tmp_path, subtests):
     for seed in range(150):
         with subtests.test(seed=seed):
@@ -136,6 +138,7 @@ def read_damaged(seed, tables, sheet):
     return True
 
 
+@pytest.mark.slow
 def test_damaged_files_end_in_a_study_or_a_refusal(tmp_path):
     tables, sheet = intact_files(tmp_path)
     assert {read_damaged(seed, tables, sheet) for seed in range(500)} == {True, False}

@@ -66,6 +66,12 @@ def test_a_sample_that_was_assayed_twice_keeps_both(folder):
     assert study.samples.loc["K01 (2)", ["MS Assay Name", "Diet"]].tolist() == ["4", "control"]
 
 
+def test_an_assay_name_of_two_samples_is_refused(folder):
+    add_assay(folder, "first", BY_FEATURE, list("351623"))
+    with pytest.raises(InputError, match="gives the 'MS Assay Name' '3' to several samples"):
+        read_study(folder)
+
+
 def test_assay_numbers_are_not_joined_to_a_property_that_happens_to_match(folder):
     with pytest.raises(InputError, match=r"only happen to match its 'Characteristics\[Cage\]'.* assay file"):
         read_study(folder / "m_first.tsv", folder / "s_study.txt")

@@ -32,26 +32,21 @@ def decimal_mark(layout: Layout, kinds: Kinds, remarks: Remarks) -> str:
     rows, columns = layout.first_cells(kinds == _AMBIGUOUS[mark])
     example = grid.cell(rows[0], columns[0])
     doubt = f"In '{example}' (row {rows[0] + 1} of {grid.origin}), '{mark}' may be a decimal mark or a thousands mark"
-    if has_one_mark and (by_scale := _by_scale(layout, kinds, mark)):
-        if by_scale != mark:
-            remarks.notes.append(f"{doubt}. The size of the other values shows that it marks thousands.")
-        return by_scale
+    as_thousands = f"{doubt}. By the size of the other values it marks thousands, and was read so"
+    if has_one_mark and layout.places is None and _are_thousands(layout, kinds, mark):
+        remarks.notes.append(f"{as_thousands}.")
+        return _OTHER[mark]
     unmarked = grid.take(*layout.first_cells(kinds == NUMBER))
-    # A workbook never marks the thousands of a number that it holds as one, so those say nothing about a comma.
-    shows_custom = has_one_mark and (grid.origin.separator is not None or mark == ".")
-    if shows_custom and _leaves_thousands_unmarked(unmarked, grid.take(rows, columns)):
+    # A workbook never marks the thousands of a number that it holds as one, so only their size says anything.
+    is_stored = grid.origin.separator is None and mark == ","
+    if has_one_mark and is_stored and _are_thousands(layout, kinds, mark, pooled=True):
+        remarks.doubt(f"{as_thousands}. If not, give the decimal mark (--decimal).", _choice(mark))
+        return _OTHER[mark]
+    if has_one_mark and _leaves_thousands_unmarked(unmarked, grid.take(rows, columns)):
         return mark
     elsewhere = [sign for sign, kind in ((".", POINT), (",", COMMA)) if (grid.kinds == kind).any()]
     if len(elsewhere) == 1:
         return elsewhere[0]  # as in the masses or retention times beside the measurements
-    if has_one_mark and not shows_custom and (by_scale := _by_scale(layout, kinds, mark, pooled=True)):
-        meaning = "decimals" if by_scale == mark else "thousands"
-        remarks.doubt(
-            f"{doubt}. By the size of the other features' values it marks {meaning}, and was read so. "
-            "If not, give the decimal mark (--decimal).",
-            _choice(_OTHER[by_scale]),
-        )
-        return by_scale
     # Whole numbers beside 1,234 are what thousands marks leave; with none, all numbers have three decimals.
     all_marked = has_one_mark and not pc.any(pc.not_equal(unmarked, "0")).as_py()
     if grid.origin.separator == "," or (all_marked and mark == "." and grid.origin.separator != ";"):
@@ -79,26 +74,24 @@ def _leaves_thousands_unmarked(unmarked: pa.Array, marked: pa.Array) -> bool:
     return most_digits >= fewest_marked
 
 
-def _by_scale(layout: Layout, kinds: Kinds, mark: str, *, pooled: bool = False) -> str | None:
-    """The decimal mark that puts the doubtful cells of each feature nearest to its other cells, if most agree.
+def _are_thousands(layout: Layout, kinds: Kinds, mark: str, *, pooled: bool = False) -> bool:
+    """Whether, read as decimals, the doubtful cells of most features would be a thousandfold below the other cells.
 
     `pooled` compares all doubtful cells with all others, which is weaker, as features differ in abundance.
     """
-    if layout.places is not None and not pooled:
-        return None
     rows, columns = (slice(None, None, 1 + size // _SIDE_JUDGED) for size in kinds.shape)
     values = layout.grid.numbers(layout.rows[rows], layout.columns[columns], mark)
     doubtful = kinds[rows, columns] == _AMBIGUOUS[mark]
+    if len(np.unique(values[~doubtful & (values > 0)])) < _FEWEST_FEATURES:
+        return False  # perhaps a code such as 9999
     if pooled:
         values, doubtful = values.reshape(-1, 1), doubtful.reshape(-1, 1)
     elif layout.orientation != SAMPLES_IN_ROWS:
         values, doubtful = values.T, doubtful.T
     decades_below = _mean_log(values, ~doubtful) - _mean_log(values, doubtful)
     decades_below = decades_below[np.isfinite(decades_below)]
-    if len(decades_below) < (1 if pooled else _FEWEST_FEATURES):
-        return None
-    share_of_thousands = np.mean(decades_below > 1.5)  # nearer to three decades than to none
-    return _OTHER[mark] if share_of_thousands >= _AGREEMENT else mark if share_of_thousands <= 1 - _AGREEMENT else None
+    are_enough = pooled or len(decades_below) >= _FEWEST_FEATURES
+    return bool(are_enough and np.mean(decades_below > 1.5) >= _AGREEMENT)  # nearer to three decades than to none
 
 
 def _mean_log(values: Floats, among: Mask) -> Floats:

@@ -58,9 +58,10 @@ def spanning_metadata(grid: Grid, header: int, titles: list[str], columns: Posit
 def named_by_groups(grid: Grid, samples: Entries, groups: Metadata, remarks: Remarks) -> Entries:
     """Replicates that are numbered afresh under each group take the name of their group."""
     labels = [" ".join(dict.fromkeys(names)) for names in zip(*groups.values(), strict=True)]
-    if not groups or distinct_share(samples.names) > 0.75:
+    # One untitled row of labels is only metadata, and scripts rely on the ids under it.
+    are_groups = len(groups) > 1 or any(map(words.is_metadata, groups))
+    if not are_groups or distinct_share(samples.names) > 0.75:
         return Entries(samples.names, groups | samples.metadata)
     remarks.notes.append(f"{grid.origin}: the samples have no ids, so they are named after the group above them.")
-    columns = [("group" if title.startswith("row ") else title, cells) for title, cells in groups.items()]
     replicates = [("replicate", samples.names)] if samples.names != labels else []
-    return Entries(unique_names(labels), make_metadata([*columns, *replicates]) | samples.metadata)
+    return Entries(unique_names(labels), make_metadata([*groups.items(), *replicates]) | samples.metadata)

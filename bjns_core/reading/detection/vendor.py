@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from bjns_core.errors import quoted
 from bjns_core.model.study import SAMPLES_IN_ROWS
 from bjns_core.reading.detection.header import body_rows, check_row_lengths
 from bjns_core.reading.detection.layout import Layout, column_metadata, columns_titled, first_named, with_placeholders
@@ -115,6 +116,8 @@ def framed_layout(
     rows = np.setdiff1d(grid.filled_rows[grid.filled_rows >= first_sample], np.array(describing, np.intp))
     others = np.setdiff1d(np.arange(grid.width), [edge, *columns])
     is_note = np.count_nonzero(grid.kinds[rows], axis=1) <= 1
+    if is_note.any():
+        remarks.notes.append(f"{grid.origin}: left out, as they hold no values: row {quoted(rows[is_note] + 1)}.")
     rows = rows[~is_note]
     check_row_lengths(grid, grid.row(header)[: columns[-1] + 1], rows, remarks)
     above = grid.row(header - 1) if header else [""] * grid.width

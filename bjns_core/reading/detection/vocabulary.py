@@ -79,6 +79,7 @@ _DESCRIBES_PEAK = re.compile(
 _NO_SAMPLE = re.compile(
     r"(plate|max|min)?[lu]?lo[dq]|(limitof|lowerlimit|upperlimit|detectionlimit|missing|percentmissing|numberof)[a-z]*"
     r"|[a-z]*(count|counts|freq|frequency|groupid)|mean|median|average|stdev|total|sum|rsd|units?|success"
+    r"|(peak)?(area|height|intensity|rank)|concentration|value"
 )
 _BLANK = re.compile(
     r"blank|(?<![a-z])(bln?k|solvent|buffer|water|h2o|pbs|zero|wash|empty)(?![a-z])|neg.*(ctrl|control)"

@@ -35,7 +35,7 @@ def read(grid: Grid) -> list[Layout]:
     # 'Class' stands under the last column of sample metadata.
     edges = [row.index("Class") for position, row in grid.top.items() if position > header and "Class" in row[:80]]
     edges += [column for column, key in enumerate(keys) if key == "measurementtime"]
-    if not edges:
+    if not edges or edges[0] < keys.index("sampletype"):
         return []
     edge = edges[0]
     columns = np.array(

@@ -16,9 +16,9 @@ _MOST_HEADER_ROWS = 8
 
 
 def read(grid: Grid) -> list[Layout]:
-    if (found := find_labels(grid, "sampleid", "success")) is None:
+    if (found := find_labels(grid, "sampleid", "success") or find_labels(grid, "sampleid", "unit", "subgroup")) is None:
         return []
-    edge, (header, _) = found
+    edge, (header, *_) = found
     columns = edge + 1 + np.flatnonzero(grid.kinds[header, edge + 1 :])
     below = grid.rows_below(header)[:_MOST_HEADER_ROWS]
     describing = [row for row in below if title_key(grid.cell(row, edge)) in _DESCRIBES_BIOMARKERS]

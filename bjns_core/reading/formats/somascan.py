@@ -27,8 +27,11 @@ def read(grid: Grid) -> list[Layout]:
     above, rows = table[table < header], table[table > header]
     # The titles of the annotations have a column to themselves, between the metadata and the values.
     edge, *measured = np.flatnonzero(grid.kinds[above[0]])
-    if not measured:
-        raise NoTable(f"Row {above[0] + 1} of {grid.origin} should name the analytes. Copy the file again.")
+    rows = rows[np.count_nonzero(grid.kinds[rows], axis=1) > 1]
+    if not measured or grid.kinds[rows, edge].any():
+        raise NoTable(
+            f"Row {above[0] + 1} of {grid.origin} should start with a title such as SeqId. Copy the file again."
+        )
     columns = np.array(measured, np.intp)
     metadata = column_metadata(grid, grid.row(header), range(edge), rows)
     annotations = row_metadata(grid, above, columns)

@@ -36,9 +36,9 @@ def part_of_study(grids: Sequence[Grid]) -> str | None:
     rows = list(grids[0].top.values())
     if any(row[0] in ("ONTOLOGY SOURCE REFERENCE", "INVESTIGATION") for row in rows):
         return INVESTIGATION
-    titles = rows[0]
-    if SAMPLE_NAME not in titles:
+    if (header := _header(grids[0])) is None:
         return None
+    titles = grids[0].top[header]
     if "Source Name" in titles and ("Protocol REF" in titles or any(map(_DESCRIPTIVE.fullmatch, titles))):
         return SAMPLE_FILE
     names_assays = any(title.endswith(" Assay Name") for title in titles)
@@ -81,6 +81,11 @@ def named_by_sample(table: Table, assay_files: Sequence[Grid], remarks: Remarks)
     if unlisted := [name for name, sample in zip(ids, assays.names, strict=True) if not sample]:
         remarks.warnings.append(
             f"Columns of '{file}' that {grid.origin} lacks ({len(unlisted):,}): {quoted(unlisted)}."
+        )
+    listed = dict.fromkeys(zip(columns[title], columns[SAMPLE_NAME], strict=True))
+    if unclear := sorted(set(repeated(assay for assay, _ in listed)) & set(assays.metadata[title]) - {""}):
+        raise InputError(
+            f"{grid.origin} gives the '{title}' {quoted(unclear)} to several samples. Keep one row for each assay."
         )
     remarks.notes.append(f"{grid.origin} leads from the columns of '{file}' to the samples, by its '{title}'.")
     names = [sample or name for name, sample in zip(ids, assays.names, strict=True)]
@@ -131,10 +136,14 @@ def refuse_join_by_property(grid: Grid, key: str, ids: Sequence[str]) -> None:
         )
 
 
+def _header(grid: Grid) -> int | None:
+    return next((position for position, row in list(grid.top.items())[:10] if SAMPLE_NAME in row), None)
+
+
 def _columns(grid: Grid) -> Metadata:
-    header = int(grid.filled_rows[0])
-    empty: Metadata = {SAMPLE_NAME: [""] * (len(grid.filled_rows) - 1)}
-    return empty | column_metadata(grid, grid.row(header), range(grid.width), grid.rows_below(header))
+    header = _header(grid) or 0
+    rows = grid.rows_below(header)
+    return {SAMPLE_NAME: [""] * len(rows)} | column_metadata(grid, grid.row(header), range(grid.width), rows)
 
 
 def _without_folders(cells: list[str]) -> list[str]:

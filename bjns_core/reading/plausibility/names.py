@@ -28,7 +28,7 @@ def misplaced(table: Table, where: str, corrections: Corrections, remarks: Remar
     """A sample called 'LOD' or 'Peak count', or samples that have an m/z."""
     ids = table.samples.names
     odd = remarks.not_yet_doubted(filter(words.is_no_sample, ids), corrections.measurements)
-    if odd and len(odd) < len(ids) / 2:
+    if odd and len(odd) < max(4, len(ids) / 2):
         remarks.doubt(
             f"{where}: read as samples, though named like limits, counts or statistics: {quoted(odd, 20)}. "
             "If one is no sample, say so (--as-metadata).",

@@ -116,6 +116,7 @@ def _layout(body: Body, sample_column: int, feature_column: int, varying: list[i
     check_table(str(grid.origin), sample.size, feature.size)
     _remark_on_shape(body, sample, feature, varying, given, remarks)
     samples, features = _entries(body, sample, feature, varying, remarks)
+    _remark_on_absent_pairs(grid, (sample, feature), (samples, features), remarks)
     amounts = [value, *(column for column in varying[1:] if not words.describes_peak(titles[column]))]
     columns = [np.array([column]) for column in amounts]
     by_title = dict(zip(unique_names([titles[column] for column in amounts]), columns, strict=True))
@@ -182,6 +183,20 @@ def _remark_on_shape(
     else:
         by_several_columns = len(of_samples) > 1 or len(of_features) > 1
         (remarks.warnings if by_several_columns else remarks.notes).append(shape)
+
+
+def _remark_on_absent_pairs(
+    grid: Grid, keys: tuple[Key, Key], entries: tuple[Entries, Entries], remarks: Remarks
+) -> None:
+    """A name that is misspelt in one row becomes a sample or feature of its own, which stands out in a full table."""
+    if (n_absent := keys[0].size * keys[1].size - len(keys[0].codes)) <= 0:
+        return
+    remarks.notes.append(f"{grid.origin}: pairs of sample and feature without a row are missing ({n_absent:,}).")
+    for key, other, named in zip(keys, keys[::-1], entries, strict=True):
+        n_rows = np.bincount(key.codes)
+        is_full = np.median(n_rows) == other.size > 3
+        if is_full and (lone := [named.names[level] for level in np.flatnonzero(n_rows == 1)]):
+            remarks.warnings.append(f"{grid.origin} has only one row for {quoted(lone)}. Check the spelling.")
 
 
 def _and(titles: list[str]) -> str:

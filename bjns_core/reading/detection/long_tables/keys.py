@@ -72,7 +72,8 @@ def _candidates(body: Body, hints: Hints) -> tuple[list[int], list[int]]:
     samples = samples or repeating(list(filter(could_name_samples, sorted({*worded, *full[:1]}))))
     features = repeating([column for column in full if is_titled_as_features(titles[column])], n_rows - 1)
     features = features or repeating([column for column in worded if not words.is_metadata(titles[column])])
-    if swapped := [column for column in features if titles[column] in hints.corrections.as_metadata]:
+    swapped = [column for column in features if titles[column] in hints.corrections.as_metadata]
+    if swapped and not any(is_titled_as_samples(titles[column]) for column in samples):
         others = [column for column in dict.fromkeys((*features, *samples)) if column not in swapped]
         return swapped, others
     return samples, features
