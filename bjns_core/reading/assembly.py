@@ -57,18 +57,7 @@ def read_files(
     for_sheets = Corrections(encoding=corrections.encoding)
     sample_grids, feature_grids = (open_grids(file, for_sheets) if file else [] for file in (samples, annotations))
     hints = Hints(corrections, keys_in(sample_grids), keys_in(feature_grids))
-    parts, companions = _sorted_out(tables, hints, remarks)
-    if companions[isatab.ASSAY_FILE]:
-        is_sample_file = isatab.part_of_study(sample_grids) == isatab.SAMPLE_FILE
-        if is_sample_file:
-            companions[isatab.SAMPLE_FILE], sample_grids = sample_grids, []
-        parts = _by_sample_name(parts, companions, remarks, stack=corrections.stack)
-    table = join_tables(stack_tables(parts, remarks) if corrections.stack else parts, remarks)
-    if companions[isatab.ASSAY_FILE]:
-        table = replace(table, samples=Entries(table.samples.names, isatab.with_plain_titles(table.samples.metadata)))
-    for grids in ([] if companions[isatab.ASSAY_FILE] else companions[isatab.SAMPLE_FILE], sample_grids):
-        if grids:
-            table = with_sample_sheet(table, _required(grids, table.samples, "sample"), remarks)
+    table = _described_table(tables, sample_grids, hints, remarks)
     if feature_grids:
         table = with_feature_sheet(table, _required(feature_grids, table.features, "feature"), remarks)
     _check_corrections_used(table, corrections, remarks)
@@ -87,6 +76,19 @@ def read_files(
     values = pd.DataFrame(table.values, index=ids, columns=names, copy=False)
     study = Study(values, metadata_frame(sample_metadata, ids), metadata_frame(table.features.metadata, names), source)
     return Reading(study, remarks.remedies)
+
+
+def _described_table(files: Sequence[Input], sample_grids: list[Grid], hints: Hints, remarks: Remarks) -> Table:
+    """All measurements in one table, with the metadata of its samples."""
+    tables, companions = _sorted_out(files, hints, remarks)
+    assay_files, sample_files = companions[isatab.ASSAY_FILE], companions[isatab.SAMPLE_FILE]
+    if not assay_files:
+        table = _with_metadata(_joined(tables, hints, remarks), sample_files, remarks)
+    elif isatab.part_of_study(sample_grids) == isatab.SAMPLE_FILE:
+        return _joined_assays(tables, assay_files, sample_grids, hints, remarks)
+    else:
+        table = _joined_assays(tables, assay_files, sample_files, hints, remarks)
+    return _with_metadata(table, sample_grids, remarks)
 
 
 def _sorted_out(files: Sequence[Input], hints: Hints, remarks: Remarks) -> tuple[list[Table], dict[str, list[Grid]]]:
@@ -113,15 +115,27 @@ def _sorted_out(files: Sequence[Input], hints: Hints, remarks: Remarks) -> tuple
     return tables, companions
 
 
-def _by_sample_name(
-    tables: list[Table], companions: dict[str, list[Grid]], remarks: Remarks, *, stack: bool
-) -> list[Table]:
-    """The assays of a MetaboLights study, each under the names of its samples and with their metadata."""
-    tables = [isatab.named_by_sample(table, companions[isatab.ASSAY_FILE], remarks) for table in tables]
-    tables = tables if stack else isatab.of_the_same_samples(tables, remarks)
-    if sheets := companions[isatab.SAMPLE_FILE]:
-        tables = [with_sample_sheet(table, _required(sheets, table.samples, "sample"), remarks) for table in tables]
-    return tables if stack or len(tables) == 1 else isatab.ready_to_join(tables, remarks)
+def _joined_assays(
+    tables: list[Table], assay_files: list[Grid], sample_files: list[Grid], hints: Hints, remarks: Remarks
+) -> Table:
+    """The assays of a MetaboLights study. Each meets the sample file first, as it may have a sample twice."""
+    is_stacked = hints.corrections.stack
+    tables = [isatab.named_by_sample(table, assay_files, remarks) for table in tables]
+    if not is_stacked:
+        tables = isatab.of_the_same_samples(tables, remarks)
+    tables = [_with_metadata(table, sample_files, remarks) for table in tables]
+    if not is_stacked and len(tables) > 1:
+        tables = isatab.ready_to_join(tables, remarks)
+    table = _joined(tables, hints, remarks)
+    return replace(table, samples=Entries(table.samples.names, isatab.with_plain_titles(table.samples.metadata)))
+
+
+def _joined(tables: list[Table], hints: Hints, remarks: Remarks) -> Table:
+    return join_tables(stack_tables(tables, remarks) if hints.corrections.stack else tables, remarks)
+
+
+def _with_metadata(table: Table, grids: list[Grid], remarks: Remarks) -> Table:
+    return with_sample_sheet(table, _required(grids, table.samples, "sample"), remarks) if grids else table
 
 
 def _check_request(tables: Sequence[Input], corrections: Corrections) -> None:

@@ -21,6 +21,8 @@ _FILE_NAME = re.compile(r"[isa]_.*\.txt|m_.*\.(tsv|txt)", re.IGNORECASE)
 SAMPLE_NAME = "Sample Name"
 _MAF_COLUMN = "Metabolite Assignment File"
 _DESCRIPTIVE = re.compile(r"(Factor Value|Characteristics|Parameter Value|Comment) ?\[(?P<name>.+)\]")
+_TITLE = re.compile(r" (Name|File|REF|Type)|^(Term |Unit|Label|Date|Performer|Description)|\[")
+_MOST_OTHER_TITLES = 3
 
 
 def files_in(folder: Path) -> list[Path]:
@@ -39,6 +41,8 @@ def part_of_study(grids: Sequence[Grid]) -> str | None:
     if (header := _header(grids[0])) is None:
         return None
     titles = grids[0].top[header]
+    if sum(bool(title) and not _TITLE.search(title) for title in titles) > _MOST_OTHER_TITLES:
+        return None  # an analyst has pasted measurements beside it
     if "Source Name" in titles and ("Protocol REF" in titles or any(map(_DESCRIPTIVE.fullmatch, titles))):
         return SAMPLE_FILE
     names_assays = any(title.endswith(" Assay Name") for title in titles)

@@ -122,7 +122,7 @@ def _refined(body: Body, sample: Key, feature: Key, pairs: Key) -> tuple[Key, Ke
 
 def _numbered(body: Body, sample: Key, feature: Key, pairs: Key, remarks: Remarks) -> tuple[Key, Key]:
     """A few samples or features that share a name, such as controls, are told apart by their order in the file."""
-    turns = pd.Series(pairs.codes).groupby(pairs.codes).cumcount().to_numpy(np.intp)
+    turns = pd.Series(pairs.codes).groupby(pairs.codes).cumcount().to_numpy()
     again = turns > 0
     origin, row = body.grid.origin, body.rows[np.argmax(again)]
     repeated = {key: np.unique(key.codes[again]) for key in (sample, feature)}
@@ -139,5 +139,5 @@ def _numbered(body: Body, sample: Key, feature: Key, pairs: Key, remarks: Remark
         f"{'samples' if key is sample else 'features'}, in the order of the file: "
         f"{quoted(levels[code] for code in repeated[key])}."
     )
-    numbered = key.crossed(Key((), turns))
+    numbered = key.crossed(Key((), np.asarray(turns, np.intp)))
     return (numbered, feature) if key is sample else (sample, numbered)
