@@ -95,9 +95,10 @@ def _tables(result: Result, options: ExportOptions) -> None:
 def _graphs(result: Result, options: ExportOptions) -> None:
     st.markdown("**Graph files**")
     names = result.groups.names
-    group = st.selectbox(
-        "Network", names, None, key=keep("export.group", None, options=names), placeholder="All groups"
-    )
+    group = None
+    if not result.groups.ungrouped:
+        key = keep("export.group", None, options=names)
+        group = st.selectbox("Network", names, None, key=key, placeholder="All groups")
     stem = "network" if group is None else file_stem(group)
     with st.container(horizontal=True):
         if group is None:

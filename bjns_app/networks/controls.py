@@ -60,9 +60,10 @@ def map_downloads(workspace: Workspace, result: Result, atlas: Atlas) -> None:
 
 def names_figure(result: Result) -> None:
     """The figure of the BJNS paper, drawn only when it is asked for."""
-    section = st.expander("One component with every name, in the colour of its class", key="names", on_change="rerun")
+    what = "The network" if result.groups.ungrouped else "One component"
+    section = st.expander(f"{what} with every name, in the colour of its class", key="names", on_change="rerun")
     if section.open and len(labels := result.edges["component"].value_counts().index):
         with section:
-            component = st.selectbox("Component", labels, width=300)
+            component = labels[0] if result.groups.ungrouped else st.selectbox("Component", labels, width=300)
             scene = Scene(result=result, layout=network_layout(result), class_column=chosen_class_column(result))
             show(names_map(scene, component), key="names-map", width=FULL_WIDTH)

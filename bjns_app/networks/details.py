@@ -95,7 +95,8 @@ def _feature_summary(result: Result, feature: str) -> None:
         count += f", {(edges['n_groups'] < len(result.groups.names)).sum() or 'none'} specific to some groups"
     st.caption(f"{count}. Its neighbours are drawn below the map.")
     names = {"neighbour": "Neighbour", "partial_correlation": "Partial r"}
-    names |= {"verdict": "Verdict"} if result.evidence else {"component": "Component"}
+    if not result.groups.ungrouped:
+        names |= {"verdict": "Verdict"} if result.evidence else {"component": "Component"}
     _pick_from(edges[list(names)].rename(columns=names), lambda row: select(feature, edges["neighbour"].iloc[row]))
 
 

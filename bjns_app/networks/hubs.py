@@ -18,10 +18,12 @@ def hub_section(workspace: Workspace, result: Result) -> None:
     st.subheader("Hubs")
     st.caption("The features with the most edges, and how many each has. With equal counts, stronger edges come first.")
     cells = table.assign(hub=table["feature"] + " · " + table["degree"].astype(str))
-    for kind, tab in zip(("group", "component"), st.tabs(["By group", "By component"]), strict=True):
+    grouped = not result.groups.ungrouped
+    places = st.tabs(["By group", "By component"]) if grouped else [st.container()]
+    for kind, tab in zip(("group", "component"), places, strict=False):
         of_kind = cells[cells["kind"] == kind]
         wide = of_kind.pivot(index="rank", columns="network", values="hub")[of_kind["network"].unique()]
-        if kind == "group" and wide.nunique(axis="columns", dropna=False).eq(1).all():
+        if grouped and kind == "group" and wide.nunique(axis="columns", dropna=False).eq(1).all():
             wide = wide.iloc[:, :1].set_axis(["The same in every group"], axis="columns")
         tab.dataframe(wide.fillna("").rename_axis("Rank"), height="content")
     download_table(table, "hubs", label="Download the hubs")

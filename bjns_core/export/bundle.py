@@ -80,8 +80,9 @@ def network_cx2(result: Result, options: ExportOptions) -> bytes:
 
 def _graph_files(result: Result, options: ExportOptions) -> Iterator[File]:
     yield "network.cx2", network_cx2(result, options)
-    stems = [f"graphs/{stem}" for stem in file_stems(result.groups.names)]
-    for stem, group in zip(["network", *stems], [None, *result.groups.names], strict=True):
+    groups = () if result.groups.ungrouped else result.groups.names  # one group's graph would repeat the network's
+    stems = [f"graphs/{stem}" for stem in file_stems(groups)]
+    for stem, group in zip(["network", *stems], [None, *groups], strict=True):
         graph = export_graph(result, group)
         yield f"{stem}.graphml", graphml_bytes(graph)
         yield f"{stem}.cyjs", cytoscape_bytes(graph)

@@ -37,7 +37,7 @@ from bjns_core.support.text import counted, shortened
 
 _MOST_ROWS = 8
 _DWARFING = 5  # where the largest component is this many times the next, the scale is a square root
-_TOP_HEIGHT, _MAP_HEIGHT = 290, 500
+_ROW_HEIGHT, _LEAST_TOP_HEIGHT, _MAP_HEIGHT = 36, 120, 520
 _SYMBOLS: tuple[Symbol, ...] = ("circle", "ring", "square", "triangle", "diamond", "cross")
 
 
@@ -65,14 +65,16 @@ def summary_chart(result: Result, atlas: Atlas) -> Chart:
     ]
     of_the_map = [entry for entry in the_map.legend if entry.label.rpartition(": ")[0] not in {k.label for k in kinds}]
     rows = [group_legend, kinds, of_the_map]
+    most_rows = max(0 if panel.y.categories is None else len(panel.y.categories) for panel in (counts, strengths))
+    top_height = max(_ROW_HEIGHT * most_rows, _LEAST_TOP_HEIGHT)
     map_height = min(the_map.height, _MAP_HEIGHT)
     return Chart(
         "Summary",
         [counts, strengths, map_panel, None],
         footnote=the_map.subtitle and f"c: {the_map.subtitle}",
-        height=_TOP_HEIGHT + map_height,
+        height=top_height + map_height,
         columns=2,
-        row_heights=(_TOP_HEIGHT, map_height),
+        row_heights=(top_height, map_height),
         legend=[replace(entry, starts_line=entry.starts_line or not n) for row in rows for n, entry in enumerate(row)],
         narrowest_column=400,
         full_size_width=MAP_WIDTH,
@@ -111,7 +113,8 @@ def _counts_panel(result: Result, atlas: Atlas, edges: pd.DataFrame) -> Panel:
         + (f", {differing:,.0f} differing" * bool(result.evidence))
         for name, total, differing in zip(table.index, totals, leading, strict=True)
     ]
-    dwarfed = len(totals) > 1 and totals.iloc[0] > _DWARFING * totals.iloc[1]
+    next_largest = totals.iloc[1] if len(totals) > 1 else leading.iloc[0]
+    dwarfed = 0 < _DWARFING * next_largest < totals.iloc[0]
     x = Axis(
         "Edges" + " (square-root scale)" * bool(dwarfed), scale="sqrt" if dwarfed else "linear", whole_numbers=True
     )
@@ -146,14 +149,14 @@ def _strengths_panel(result: Result, atlas: Atlas, edges: pd.DataFrame) -> tuple
     panel = Panel(
         marks, x=Axis("Partial correlation, 95% interval"), y=Axis(categories=labels), title=title, letter="b"
     )
-    legend = [LegendEntry(name, INK, symbol, 7) for name, symbol in zip(names, _SYMBOLS, strict=False)]
+    legend = [LegendEntry(name, INK, symbol) for name, symbol in zip(names, _SYMBOLS, strict=False)]
     return panel, legend if len(names) > 1 else []
 
 
 def _intervals(estimates: np.ndarray, colours: list[str]) -> Iterator[Mark]:
     """`estimates` is pairs × groups × (estimate, lower, upper)."""
     pairs, groups, _ = estimates.shape
-    offsets = np.linspace(-1, 1, groups) * min(0.42 * (1 - 1 / groups), 0.06 * pairs)
+    offsets = np.linspace(-1, 1, groups) * min(0.42 * (1 - 1 / groups), 0.15 * pairs)
     for k, offset in enumerate(offsets):
         (middle, lower, upper), at = estimates[:, k].T, np.arange(pairs) + offset
         yield Segments(lower, at, upper, at, colour=colours, width=1)

@@ -16,8 +16,14 @@ export function showLegend(map) {
   const namedKeys = nodeKeys.filter((key) => nodeCounts.has(key) && key.label);
   const edgeEntryLook = (key) => ({ ...key, colour: colouring.by_sign ? "muted" : key.colour });
   const most = Math.max(0, ...picture.panels.flatMap((layers) => layers.bundles.map((line) => line.count)));
+  const [{ leadingCount, leadingLeftOut }] = picture.panels;
+  const ofOverview = [
+    "A disc is a module.",
+    most && `A grey line is up to ${counted(most, "edge")}.`,
+    leadingCount && `Dots are the ends of the ${leadingLeftOut ? `${leadingCount} strongest ` : ""}coloured edges.`,
+  ];
   const sizes = overview
-    ? `A disc is a module; a grey line is up to ${counted(most, "edge")}. Dots are the ends of coloured edges.`
+    ? ofOverview.filter(Boolean).join(" ")
     : "Wider edges are stronger. Larger features have more edges.";
   const legend = map.part("legend");
   legend.classList.toggle("long", edgeKeys.length + namedKeys.length > 16);

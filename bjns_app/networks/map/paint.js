@@ -2,10 +2,11 @@
 // Hovering repaints only the second.
 
 import { featureLabel, LABEL_HEIGHT, labelFont, placeLabels, wantedLabels } from "./labels.js";
-import { edgeLook, nodeLook } from "./picture.js";
+import { edgeLook, nodeLook, strongestFirst } from "./picture.js";
 
 const PANEL_TITLE = 20;
 export const DISC_OPACITY = 0.45;
+const FAINTEST_DASHED = 0.12; // dashes are costly, and on a fainter line they cannot be seen
 const MOST_LIT_NAMES = 80;
 
 /** Every panel shows the same frame, as large as fits. */
@@ -105,8 +106,11 @@ function whatIsLit({ atlas, hover, matches, selection }, panel) {
   const modules = new Set([module, ...bundles.flatMap((line) => [line.first, line.second])]);
   if (panel.discs.length) for (const at of chosen) modules.add(atlas.features.module[at]);
   modules.delete(undefined);
-  const strongestFirst = edges.toSorted((a, b) => Math.abs(b.strength) - Math.abs(a.strength));
-  const positions = new Set([...chosen, ...strongestFirst.flatMap((edge) => [edge.first, edge.second]), ...members]);
+  const positions = new Set([
+    ...chosen,
+    ...strongestFirst(edges).flatMap((edge) => [edge.first, edge.second]),
+    ...members,
+  ]);
   const nodes = [...positions].flatMap((at) => panel.node.get(at) ?? []);
   const discs = panel.discs.filter((disc) => modules.has(disc.at));
   return nodes.length || discs.length ? { chosen, modules, nodes, edges, discs, bundles } : null;
@@ -115,8 +119,7 @@ function whatIsLit({ atlas, hover, matches, selection }, panel) {
 function eachPanel(map, canvas, paint) {
   const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((size) => Math.round(size * devicePixelRatio));
   if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-  const brush = new Brush(canvas, map.theme);
-  const { context } = brush;
+  const context = canvas.getContext("2d");
   context.reset();
   context.scale(devicePixelRatio, devicePixelRatio);
   for (const panel of map.panels) {
@@ -125,7 +128,7 @@ function eachPanel(map, canvas, paint) {
     context.beginPath();
     context.rect(left, top, right - left, bottom - top);
     context.clip();
-    paint(brush, panel);
+    paint(new Brush(canvas, map.theme), panel);
     context.restore();
   }
 }
@@ -138,15 +141,19 @@ class Brush {
 
   dip(colour, opacity = 1) {
     const paint = this.theme[colour] ?? colour;
-    Object.assign(this.context, { fillStyle: paint, strokeStyle: paint, globalAlpha: opacity });
+    if (paint !== this.paint) this.context.fillStyle = this.context.strokeStyle = this.paint = paint; // parsing is slow
+    this.context.globalAlpha = opacity;
   }
 
   lines(lines) {
     const { context } = this;
+    let wasDashed = false;
     for (const { from, to, colour, opacity, width, strength } of lines) {
       this.dip(colour, opacity);
       context.lineWidth = width;
-      context.setLineDash(strength < 0 ? [5, 3] : []);
+      const dashed = strength < 0 && opacity > FAINTEST_DASHED;
+      if (dashed !== wasDashed) context.setLineDash(dashed ? [5, 3] : []);
+      wasDashed = dashed;
       context.beginPath();
       context.moveTo(from.x, from.y);
       context.lineTo(to.x, to.y);

@@ -3,9 +3,13 @@
 
 export const NO_MODULE = -1;
 export const FEW_LEADING = 150;
+const MOST_IN_OVERVIEW = 60;
+const NAME_ROOM = 1.3;
 const CLEAR_DENSITY = 0.08;
 
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+
+export const strongestFirst = (edges) => edges.toSorted((a, b) => Math.abs(b.strength) - Math.abs(a.strength));
 
 /** The position in the atlas of each of these names that it has. */
 export const positionsOf = (atlas, names) => names.map((name) => atlas.position.get(name)).filter((at) => at >= 0);
@@ -44,9 +48,10 @@ function drawTogether({ members, shift }, inset, places) {
 
 function framedPoints({ edges, modules }, { overview, scope, places, centres }) {
   if (!overview) return scope.map((at) => places[at]);
-  const corners = centres.flatMap(([x, y], at) =>
-    [-1, 1].map((side) => [x, y].map((v) => v + side * modules[at].radius)),
-  );
+  const corners = centres.flatMap(([x, y], at) => {
+    const { radius } = modules[at];
+    return [-1, 1].map((side) => [x + side * radius, y + side * (radius + NAME_ROOM)]);
+  });
   const leadingEnds = edges.key.flatMap((key, row) =>
     edges.keys[key].leads ? [edges.first[row], edges.second[row]] : [],
   );
@@ -90,7 +95,8 @@ function makeLayers(atlas, arrangement, { colouring, overview, scope }, network)
     edges.push({ row, first, second, strength, probability, key, sign, across: module[first] !== module[second] });
   });
   const ends = (some) => new Set(some.flatMap(({ first, second }) => [first, second]));
-  const leading = edges.filter((edge) => edge.key.leads);
+  const everyLeading = edges.filter((edge) => edge.key.leads);
+  const leading = overview ? strongestFirst(everyLeading).slice(0, MOST_IN_OVERVIEW) : everyLeading;
   const [connected, leadingEnds] = [ends(edges), ends(leading)];
   const isDrawn = (at) => (overview ? leadingEnds.has(at) : connected.has(at) || !arrangement.hide_lone);
   return {
@@ -98,21 +104,22 @@ function makeLayers(atlas, arrangement, { colouring, overview, scope }, network)
     nodes: [...shown].filter(isDrawn),
     edges: overview ? leading : [...edges.filter((edge) => !edge.key.leads), ...leading],
     discs: discs.filter(discShown),
-    bundles: overview ? bundle(edges, module) : [],
+    bundles: overview ? bundle(edges, new Set(leading), module) : [],
     leadingEnds,
     leadingCount: leading.length,
+    leadingLeftOut: everyLeading.length - leading.length,
     edgeCount: edges.length,
     featureCount: connected.size,
     onOffer,
   };
 }
 
-/** The quiet edges between each two modules, as one line. */
-function bundle(edges, module) {
+/** The other edges between each two modules, as one line. */
+function bundle(edges, drawnSingly, module) {
   const bundles = new Map();
   for (const edge of edges) {
     const [first, second] = [module[edge.first], module[edge.second]].sort((a, b) => a - b);
-    if (edge.key.leads || first === second || first === NO_MODULE) continue;
+    if (drawnSingly.has(edge) || first === second || first === NO_MODULE) continue;
     const name = `${first} ${second}`;
     bundles.set(name, { first, second, count: (bundles.get(name)?.count ?? 0) + 1 });
   }

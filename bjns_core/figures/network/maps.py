@@ -231,6 +231,8 @@ def _caption(picture: Picture, unit: float) -> str:
         sentences.append("Part of the map is shown.")
     if picture.overview:
         singly = ", and dots are the ends of the coloured edges" if len(first.edges) else ""
+        if len(first.edges) < first.leading_count:
+            singly += f", which are the strongest {len(first.edges)} of {first.leading_count:,}"
         sentences.append(f"A disc is a module, larger if it has more features{singly}.")
     else:
         edges = picture.edge_looks(first, unit)

@@ -18,6 +18,8 @@ from bjns_core.figures.network.marks import edge_width
 from bjns_core.model.arrangement import Arrangement
 
 FEW_LEADING = 150  # so few leading edges are drawn wider
+_MOST_IN_OVERVIEW = 60  # leading edges; the weaker ones join the lines between modules
+_NAME_ROOM = 1.3  # above and below a disc
 _CLEAR_DENSITY = 0.08  # edges a feature, over the pixels between neighbours; past it edges are drawn paler
 
 
@@ -48,7 +50,7 @@ class Layers:
         row, first, second, strength, key, leads, and `across`: whether it joins two modules.
     discs, bundles
         In the overview: the modules with their key; and first, second and count of the edges between two of them.
-    edge_count, feature_count
+    edge_count, leading_count, feature_count
         All that pass the filters, whether drawn singly or not.
     """
 
@@ -58,6 +60,7 @@ class Layers:
     discs: pd.DataFrame
     bundles: pd.DataFrame
     edge_count: int
+    leading_count: int
     feature_count: int
 
 
@@ -123,6 +126,7 @@ class Picture:
         points = self.places[self.in_scope]
         if self.overview:
             edges, radii = self.atlas.edges, np.array([[module.radius] for module in self.atlas.modules])
+            radii = radii + np.array([0, _NAME_ROOM])
             leads = np.array([edges.keys[key].leads for key in edges.key], bool)
             leading_ends = np.array([edges.first, edges.second], int)[:, leads].ravel()
             points = np.vstack([self.centres - radii, self.centres + radii, self.places[leading_ends]])
@@ -160,9 +164,12 @@ class Picture:
         edges = edges.assign(across=modules_joined[0] != modules_joined[1])
         connected = nodes.index.isin([*edges["first"], *edges["second"]])
         leading = edges[edges["leads"]]
+        counts = len(edges), len(leading), int(connected.sum())
+        if self.overview:
+            leading = leading.sort_values("strength", key=lambda r: -r.abs(), kind="stable").head(_MOST_IN_OVERVIEW)
         nodes["leads"] = nodes.index.isin([*leading["first"], *leading["second"]])
-        counts = len(edges), int(connected.sum())
-        bundled = self.overview & edges["across"] & ~edges["leads"] & (modules_joined[0] != NO_MODULE)
+        singly = edges.index.isin(leading.index)
+        bundled = self.overview & edges["across"] & ~singly & (modules_joined[0] != NO_MODULE)
         bundles = pd.DataFrame(modules_joined.T[bundled], columns=["first", "second"]).value_counts().reset_index()
         if self.overview:
             return Layers(network.title, nodes[nodes["leads"]], leading, discs, bundles, *counts)

@@ -134,7 +134,7 @@ def _shrunk(chart: Chart, factor: float) -> Chart:
                 return replace(mark, clearance=np.multiply(mark.clearance, factor))
         return mark
 
-    panels = [panel and replace(panel, marks=list(map(smaller, panel.marks))) for panel in chart.panels]
+    panels = [replace(p, marks=list(map(smaller, p.marks))) if p and p.equal else p for p in chart.panels]
     legend = [replace(entry, size=entry.size and entry.size * factor) for entry in chart.legend]
     return replace(chart, panels=panels, legend=legend)
 

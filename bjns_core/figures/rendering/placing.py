@@ -113,9 +113,16 @@ def words(mark: Text | Labels, cell: Cell) -> list[Word]:
         for further in _FURTHER_OUT if bold else (0,):
             gap = radii[i] + disc_radii[i] + 2 + further
             if side := board.place(rank, size, _AROUND_A_DISC if disc_radii[i] else beside_a_point, gap):
-                placed.append(Word(x[i], y[i], texts[i], str(colours[i]), side, gap, bold))
+                placed.append(
+                    Word(x[i], y[i], texts[i], str(colours[i]), side, gap * _nearness(np.array(side)).item(), bold)
+                )
                 break
     return placed
+
+
+def _nearness(sides: np.ndarray) -> np.ndarray:
+    """A label at a corner is set off both ways, so by less in each, or it would seem to belong to another point."""
+    return np.where(sides.all(axis=-1, keepdims=True), 0.55, 1)
 
 
 class _Board:
@@ -132,7 +139,7 @@ class _Board:
     def place(self, item: int, size: np.ndarray, sides: np.ndarray, gap: float) -> tuple[int, int] | None:
         """The best of these sides that is free, which is then taken."""
         point, half = self.points[item], size / 2
-        centres = point + sides * (half + gap)
+        centres = point + sides * (half + gap * _nearness(sides))
         inside = ((centres >= half) & (centres <= self.size - half)).all(axis=1)
         overlaps = (np.abs(centres[:, None] - self.centres) < half + self.halves).all(axis=2)  # sides × boxes taken
         free = inside & ~overlaps.any(axis=1)

@@ -160,6 +160,14 @@ def test_the_overview_has_a_named_disc_for_each_module_and_only_the_leading_edge
     assert bundles["count"].sum() == (ends["feature_a"] != ends["feature_b"]).sum()
 
 
+def test_the_overview_keeps_to_the_strongest_of_many_leading_edges_and_says_so(dense):
+    chart, specific = map_chart(make_atlas(dense, None), Arrangement(overview=True)), dense.edges.query("n_groups < 6")
+    drawn = pd.Index(pairs(specific)).isin(drawn_edges(chart.panels[0]).index)
+    strength = specific["partial_correlation"].abs().round(3).groupby(drawn)
+    assert strength.min()[True] >= strength.max()[False]
+    assert f"the strongest {sum(drawn)} of {len(specific)}" in chart.subtitle
+
+
 def test_a_large_study_opens_on_the_overview_coloured_by_abundance(atlas):
     large = replace(atlas, features=replace(atlas.features, names=["x"] * 300))
     assert not opening_arrangement(atlas).overview
