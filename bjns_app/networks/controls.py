@@ -28,7 +28,8 @@ def with_layout(workspace: Workspace, result: Result) -> Result:
     with st.spinner("Laying out the map"):
         layout = network_layout(result)
     workspace.update_result(result, partial(replace, layout=layout))
-    return replace(result, layout=layout)
+    amended = workspace.result  # the very object that the next run will get, so that nothing is worked out twice
+    return amended if amended is not None and amended.layout is layout else replace(result, layout=layout)
 
 
 def map_downloads(workspace: Workspace, result: Result, atlas: Atlas) -> None:

@@ -50,6 +50,9 @@ class _Picture:
         components = [matrix.title for matrix in self.matrices if not matrix.is_group]
         if 1 < len(result.groups.names) == len(self.matrices) - len(components):
             return " and ".join(["Every group", *components])
+        if len(groups := tuple(matrix.position for matrix in self.matrices if matrix.is_group)) > 2:
+            together = result.design.label(tuple(sorted(groups))).removesuffix(" only")
+            return " and ".join([f"{together} ({len(groups)} groups)", *components])
         return " and ".join(matrix.title for matrix in self.matrices)
 
 

@@ -16,6 +16,7 @@ from bjns_core.model.arrangement import Arrangement
 from tests.pages.harness import chart
 from tests.pages.map import Map
 
+pytestmark = pytest.mark.slow
 PLACES = ["x", "y"]
 
 
@@ -140,6 +141,11 @@ def test_what_is_arranged_is_downloaded_and_outlasts_a_refresh_and_a_save(app, r
 
     network = Map(app.refresh())
     np.testing.assert_allclose(network.nodes()[PLACES], expected, atol=1)
+    app.button("Edge selection").click()
+    page.get_by_text("False discovery rate", exact=True).click()
+    network.wait_for(f"map.atlas.edges.first.length === {len(result.select('fdr').edges)}")
+    np.testing.assert_allclose(network.nodes()[PLACES], expected, atol=1)
+    page.keyboard.press("Escape")
     app.go("export")
     saved = bjns.load(io.BytesIO(app.download("Save the analysis")[1])).arrangement
     assert (saved.title, saved.pinned, saved.named, saved.moved[0][0]) == (

@@ -4,6 +4,7 @@
 export const NO_MODULE = -1;
 export const FEW_LEADING = 150;
 const MOST_IN_OVERVIEW = 60;
+const CLEAR_BUNDLES = 120;
 const NAME_ROOM = 1.3;
 const CLEAR_DENSITY = 0.08;
 
@@ -127,7 +128,7 @@ function bundle(edges, drawnSingly, module) {
   return [...bundles.values()].map((line) => ({
     ...line,
     width: 0.4 + (7 * line.count) / Math.max(most, 12),
-    opacity: 0.12 + 0.4 * Math.sqrt(line.count / most),
+    opacity: (0.12 + 0.4 * Math.sqrt(line.count / most)) * Math.min(1, CLEAR_BUNDLES / bundles.size),
   }));
 }
 

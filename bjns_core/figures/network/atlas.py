@@ -15,6 +15,7 @@ from bjns_core.analysis.remembering import once_per_result
 from bjns_core.figures.network.keys import BY_MODULE, PLAIN, Colouring, Key, colourings, edge_keys
 from bjns_core.figures.network.layout import disc_insets, module_discs, network_layout
 from bjns_core.model.arrangement import ALL_EDGES, SIDE_BY_SIDE, Arrangement
+from bjns_core.model.design import Design
 from bjns_core.model.verdicts import DIFFERS
 from bjns_core.result import Result
 from bjns_core.support.text import counted, shortened
@@ -24,6 +25,8 @@ from bjns_core.tables.modules import module_titles
 from bjns_core.tables.nodes import degree_and_strength
 
 NO_MODULE = -1
+MOST_IN_OVERVIEW = 60  # leading edges; the weaker ones join the lines between modules
+_MANY_MODULES = 20
 _MOST_READABLE = 150  # features; a larger study opens on the overview
 _LONGEST_NAME = 30
 _LABEL_LINE = 21
@@ -122,6 +125,11 @@ def make_atlas(result: Result, class_column: str | None) -> Atlas:
     members = [np.flatnonzero(module == number) for number in range(len(names))]
     radii, shifts = module_discs(layout[["x", "y"]].to_numpy(), members)
     leads = np.array([entry.leads for entry in keys])[key]
+    strongest = np.flatnonzero(leads)[np.argsort(-np.abs(_rounded(edges["partial_correlation"][leads])), kind="stable")]
+    insets, roomier = (
+        disc_insets(first[rows], second[rows], module, radii) for rows in (leads, strongest[:MOST_IN_OVERVIEW])
+    )
+    insets = np.where(roomier.any(axis=1, keepdims=True), roomier, insets)  # those in sight at first get the room
     return Atlas(
         Features(
             result.features.tolist(),
@@ -131,13 +139,13 @@ def make_atlas(result: Result, class_column: str | None) -> Atlas:
             layout["y"].tolist(),
             _rounded(np.sqrt(degree / max(degree.max(), 5))),
             module.tolist(),
-            disc_insets(first[leads], second[leads], module, radii).round(3).tolist(),
+            insets.round(3).tolist(),
         ),
         Edges(first.tolist(), second.tolist(), key.tolist(), keys, _edge_notes(result)),
         [
             Module(
                 title,
-                _in_lines(title),
+                _in_lines(title, len(names)),
                 _module_notes(result, name, inside),
                 inside.tolist(),
                 float(radius),
@@ -168,7 +176,9 @@ def _brief(title: str) -> str:
     return title if len(title) <= _LONGEST_NAME else shortened(title.partition(" and ")[0], _LONGEST_NAME + 6)
 
 
-def _in_lines(title: str) -> str:
+def _in_lines(title: str, modules: int) -> str:
+    if modules > _MANY_MODULES:
+        title = title.partition(" and ")[0]
     return "\n".join(textwrap.wrap(title, _LABEL_LINE, break_long_words=False, break_on_hyphens=False))
 
 
@@ -183,7 +193,7 @@ def _views(result: Result) -> Iterator[View]:
         return
     titles = [f"{group} ({design.symbol((k,), 'Ω')})" for k, group in enumerate(design.groups)]
     by_group = [result.group_edges(group) for group in design.groups]
-    yield _side_by_side(titles, by_group, _differing(result))
+    yield _side_by_side(design, titles, by_group, _differing(result))
     for group, title, group_edges in zip(design.groups, titles, by_group, strict=True):
         yield View(f"group:{group}", "One group", title, title, [_network("", group_edges)])
     counts = edges["component"].value_counts().reindex(design.labels, fill_value=0)
@@ -212,7 +222,7 @@ def _overall_title(result: Result) -> str:
     return "All components: every edge is shared by all" if all_shared else "All components"
 
 
-def _side_by_side(titles: list[str], by_group: list[pd.DataFrame], differing: int) -> View:
+def _side_by_side(design: Design, titles: list[str], by_group: list[pd.DataFrame], differing: int) -> View:
     """Groups that have the same edges with the same signs share a panel, which shows their mean."""
     alike: dict[frozenset[tuple[int, bool]], list[int]] = {}
     for k, edges in enumerate(by_group):
@@ -220,8 +230,8 @@ def _side_by_side(titles: list[str], by_group: list[pd.DataFrame], differing: in
     networks = []
     for groups in alike.values():
         mean = pd.concat([by_group[k][["partial_correlation", "presence"]] for k in groups]).groupby(level=0).mean()
-        names = " and ".join(titles[k] for k in groups)
-        title = names if len(groups) == 1 else f"The same edges in {names}"
+        together = design.label(tuple(groups)).removesuffix(" only")
+        title = titles[groups[0]] if len(groups) == 1 else f"{together} ({len(groups)} groups, the same edges)"
         networks.append(_network(title if len(alike) > 1 else "", mean))
     label = "Groups side by side"
     title = "Every group has the same edges, so one map stands for all"

@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 
 from bjns_core.figures.colours import INK
-from bjns_core.figures.network.atlas import NO_MODULE, Atlas, Network, View
+from bjns_core.figures.network.atlas import MOST_IN_OVERVIEW, NO_MODULE, Atlas, Network, View
 from bjns_core.figures.network.keys import Colouring, Key
 from bjns_core.figures.network.layout import close_up_layout, frame_around
 from bjns_core.figures.network.marks import edge_width
 from bjns_core.model.arrangement import Arrangement
 
 FEW_LEADING = 150  # so few leading edges are drawn wider
-_MOST_IN_OVERVIEW = 60  # leading edges; the weaker ones join the lines between modules
+_CLEAR_BUNDLES = 120  # lines between modules; more are drawn paler
 _NAME_ROOM = 1.3  # above and below a disc
 _CLEAR_DENSITY = 0.08  # edges a feature, over the pixels between neighbours; past it edges are drawn paler
 
@@ -166,7 +166,7 @@ class Picture:
         leading = edges[edges["leads"]]
         counts = len(edges), len(leading), int(connected.sum())
         if self.overview:
-            leading = leading.sort_values("strength", key=lambda r: -r.abs(), kind="stable").head(_MOST_IN_OVERVIEW)
+            leading = leading.sort_values("strength", key=lambda r: -r.abs(), kind="stable").head(MOST_IN_OVERVIEW)
         nodes["leads"] = nodes.index.isin([*leading["first"], *leading["second"]])
         singly = edges.index.isin(leading.index)
         bundled = self.overview & edges["across"] & ~singly & (modules_joined[0] != NO_MODULE)
@@ -232,4 +232,4 @@ def bundle_width(count: np.ndarray | int, most: int) -> np.ndarray:
 
 
 def bundle_opacity(count: np.ndarray, most: int) -> np.ndarray:
-    return 0.12 + 0.4 * np.sqrt(count / most)
+    return (0.12 + 0.4 * np.sqrt(count / most)) * min(1, _CLEAR_BUNDLES / max(len(count), 1))
