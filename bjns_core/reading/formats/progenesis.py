@@ -36,7 +36,9 @@ def _without_banner(grid: Grid) -> list[Layout]:
     titles = grid.row(header)
     twice = [column for column, title in enumerate(titles) if title and titles.count(title) == 2]
     size = len(twice) // 2
-    if size < 2 or titles[twice[0] : twice[0] + size] != titles[twice[0] + size : twice[0] + 2 * size]:
+    if size < 2 or twice[0] == 0:  # with the columns rearranged, their order tells nothing
+        return []
+    if titles[twice[0] : twice[0] + size] != titles[twice[0] + size : twice[0] + 2 * size]:
         return []
     banner = [""] * grid.width
     banner[twice[0]], banner[twice[size]] = "Normalised abundance", "Raw abundance"
