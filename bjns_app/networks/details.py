@@ -11,8 +11,8 @@ from bjns_app.widgets.charts import FULL_WIDTH, show
 from bjns_core.analysis.abundance.sentences import describe_feature
 from bjns_core.analysis.differences.sentences import describe_pair
 from bjns_core.analysis.interchangeable import interchangeable
-from bjns_core.analysis.technical import technical
 from bjns_core.figures.edge_evidence import probability_chart, residual_chart, strength_chart
+from bjns_core.figures.network.keys import differing_edges
 from bjns_core.figures.network.neighbourhood import neighbourhood_chart
 from bjns_core.model.verdicts import DIFFERS, REVERSED
 from bjns_core.result import Result
@@ -68,11 +68,9 @@ def details(workspace: Workspace, result: Result) -> None:
 def _places_to_start(result: Result) -> None:
     """The edges that differ, or else the hubs."""
     edges = result.edges
-    if result.evidence and len(differing := edges[edges["verdict"] == DIFFERS].sort_values("q_value", kind="stable")):
+    if len(differing := differing_edges(result)):
         pairs = list(zip(differing["feature_a"], differing["feature_b"], strict=True))
-        remarks = [" (same compound)" if twins else "" for twins in technical(result, differing)]
-        names = [f"{first} — {second}{remark}" for (first, second), remark in zip(pairs, remarks, strict=True)]
-        table = pd.DataFrame({"Edges that differ, the surest first": names})
+        table = pd.DataFrame({"Edges that differ, the surest first": map(" — ".join, pairs)})
         _pick_from(table, lambda row: select(*pairs[row]))
     elif len(edges):
         degrees = hubs(edges, result.features)["degree"].head(_MOST_HUBS)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from bjns_core.analysis.refit import refit
-from bjns_core.analysis.technical import technical
+from bjns_core.analysis.technical import compounds, technical
 from bjns_core.figures.chart import (
     HIDDEN,
     Axis,
@@ -27,13 +27,14 @@ from bjns_core.figures.chart import (
 )
 from bjns_core.figures.colours import FAINT, INK
 from bjns_core.figures.network.atlas import Atlas, make_atlas, opening_arrangement
-from bjns_core.figures.network.keys import BY_SIGN, PLAIN
+from bjns_core.figures.network.keys import BY_SIGN, PLAIN, differing_edges
 from bjns_core.figures.network.maps import map_chart
 from bjns_core.figures.network.scene import MAP_WIDTH
 from bjns_core.model.arrangement import ALL_EDGES, SIDE_BY_SIDE
-from bjns_core.model.verdicts import DIFFERS
+from bjns_core.model.findings import FINDING_LEVEL
 from bjns_core.result import Result
 from bjns_core.support.text import counted, shortened
+from bjns_core.tables.abundance import shown_changes
 
 _MOST_ROWS = 8
 _DWARFING = 5  # where the largest component is this many times the next, the scale is a square root
@@ -96,6 +97,8 @@ def _counts_panel(result: Result, atlas: Atlas, edges: pd.DataFrame) -> Panel:
         )
     if edges.empty:
         return Panel([], x=HIDDEN, y=HIDDEN, title="Components", letter="a", message="There are no edges.")
+    if result.evidence and edges["component"].nunique() == 1:
+        return _verdicts_panel(atlas, edges)
     table = pd.crosstab(edges["component"], edges["key"])
     table = table.loc[table.sum(axis=1).sort_values(ascending=False, kind="stable").index]
     if len(rest := table[_MOST_ROWS:]) > 1:
@@ -105,7 +108,7 @@ def _counts_panel(result: Result, atlas: Atlas, edges: pd.DataFrame) -> Panel:
     leading = table[[position for position in positions if atlas.edges.keys[int(position)].leads]].sum(axis=1)
     marks: list[Mark] = []
     for position in positions:
-        key, thickness = atlas.edges.keys[int(position)], min(0.72, 0.14 * len(table) + 0.1)
+        key, thickness = atlas.edges.keys[int(position)], _thickness(len(table))
         look = {"colour": key.colour, "opacity": key.opacity, "thickness": thickness}
         marks.append(Bars(at, table[position], horizontal=True, stacked=True, **look))  # type: ignore[arg-type]
     labels = [
@@ -113,8 +116,7 @@ def _counts_panel(result: Result, atlas: Atlas, edges: pd.DataFrame) -> Panel:
         + (f", {differing:,.0f} differing" * bool(result.evidence))
         for name, total, differing in zip(table.index, totals, leading, strict=True)
     ]
-    next_largest = totals.iloc[1] if len(totals) > 1 else leading.iloc[0]
-    dwarfed = 0 < _DWARFING * next_largest < totals.iloc[0]
+    dwarfed = len(totals) > 1 and totals.iloc[0] > _DWARFING * totals.iloc[1]
     x = Axis(
         "Edges" + " (square-root scale)" * bool(dwarfed), scale="sqrt" if dwarfed else "linear", whole_numbers=True
     )
@@ -122,17 +124,35 @@ def _counts_panel(result: Result, atlas: Atlas, edges: pd.DataFrame) -> Panel:
     return Panel(marks, x=x, y=Axis(categories=labels), title=title, letter="a")
 
 
+def _verdicts_panel(atlas: Atlas, edges: pd.DataFrame) -> Panel:
+    """Where one component has every edge, each kind of edge gets a bar."""
+    counts = edges["key"].value_counts().sort_index()
+    keys = [atlas.edges.keys[position] for position in counts.index]
+    marks: list[Mark] = [
+        Bars([row], [count], horizontal=True, colour=key.colour, opacity=key.opacity, thickness=_thickness(len(keys)))
+        for row, (key, count) in enumerate(zip(keys, counts, strict=True))
+    ]
+    labels = [f"{shortened(key.label, 28)}\n{counted(count, 'edge')}" for key, count in zip(keys, counts, strict=True)]
+    title = f"Verdicts; every edge is in “{edges['component'].iloc[0]}”"
+    return Panel(marks, x=Axis("Edges", whole_numbers=True), y=Axis(categories=labels), title=title, letter="a")
+
+
+def _thickness(bars: int) -> float:
+    return min(0.72, 0.14 * bars + 0.1)
+
+
 def _strengths_panel(result: Result, atlas: Atlas, edges: pd.DataFrame) -> tuple[Panel, list[LegendEntry]]:
-    """The edges with the best evidence of a difference, or else the strongest, each refitted in every group."""
-    edges = edges.sort_values("partial_correlation", key=abs, ascending=False, kind="stable")
-    # Two measurements of one compound are always strongly associated, which is no finding.
-    edges = edges.assign(technical=technical(result, edges)).sort_values("technical", kind="stable")
-    title = "The strongest edges"
-    if result.evidence and len(differing := edges[edges["verdict"] == DIFFERS]):
-        edges, title = differing.sort_values(["technical", "q_value"], kind="stable"), "The leading differences"
+    """The surest differences: of edges, or else of abundance. Failing both, the strongest edges."""
+    if len(differing := differing_edges(result)):
+        edges, title = edges.loc[differing.index], "The leading differences"
         title += f" ({_MOST_ROWS} of {len(edges):,})" if len(edges) > _MOST_ROWS else ""
-    elif result.evidence:
-        title += "; none is shown to differ"
+    elif (of_abundance := _abundance_panel(result)) is not None:
+        return of_abundance, []
+    else:
+        edges = edges[~technical(result, edges)].sort_values(
+            "partial_correlation", key=abs, ascending=False, kind="stable"
+        )
+        title = "The strongest edges" + ("; none is shown to differ" if result.evidence else "")
     if edges.empty:
         return Panel([], x=HIDDEN, y=HIDDEN, title=title, letter="b", message="There are no edges."), []
     edges, names = edges.head(_MOST_ROWS), list(result.groups.names)
@@ -151,6 +171,26 @@ def _strengths_panel(result: Result, atlas: Atlas, edges: pd.DataFrame) -> tuple
     )
     legend = [LegendEntry(name, INK, symbol) for name, symbol in zip(names, _SYMBOLS, strict=False)]
     return panel, legend if len(names) > 1 else []
+
+
+def _abundance_panel(result: Result) -> Panel | None:
+    """For the first contrast in which any feature changes. A compound that was measured twice comes once."""
+    for found in shown_changes(result):
+        changed = found.features[found.features["q_value"] <= FINDING_LEVEL].sort_values(["q_value", "p_value"])
+        if len(changed):
+            best = changed[~compounds(result)[changed.index].duplicated()].head(_MOST_ROWS)
+            at, change = np.arange(len(best)), best["change"].to_numpy()
+            marks: list[Mark] = [
+                Rule(0, vertical=True),
+                Segments(0 * change, at, change, at, width=1),
+                Points(change, at, colour=INK),
+            ]
+            labels = [f"{shortened(str(name), 26)}\nq = {q:.2g}" for name, q in best["q_value"].items()]
+            title = f"The leading changes in abundance ({len(best)} of {len(changed):,})"
+            return Panel(
+                marks, x=Axis(f"{found.contrast}, {found.unit}"), y=Axis(categories=labels), title=title, letter="b"
+            )
+    return None
 
 
 def _intervals(estimates: np.ndarray, colours: list[str]) -> Iterator[Mark]:

@@ -12,7 +12,8 @@ import pandas as pd
 
 from bjns_core.analysis.modules import module_names, modules
 from bjns_core.analysis.remembering import once_per_result
-from bjns_core.figures.network.keys import BY_MODULE, PLAIN, Colouring, Key, colourings, edge_keys
+from bjns_core.analysis.technical import technical
+from bjns_core.figures.network.keys import BY_MODULE, PLAIN, Colouring, Key, colourings, differing_edges, edge_keys
 from bjns_core.figures.network.layout import disc_insets, module_discs, network_layout
 from bjns_core.model.arrangement import ALL_EDGES, SIDE_BY_SIDE, Arrangement
 from bjns_core.model.design import Design
@@ -193,7 +194,7 @@ def _views(result: Result) -> Iterator[View]:
         return
     titles = [f"{group} ({design.symbol((k,), 'Ω')})" for k, group in enumerate(design.groups)]
     by_group = [result.group_edges(group) for group in design.groups]
-    yield _side_by_side(design, titles, by_group, _differing(result))
+    yield _side_by_side(design, titles, by_group, len(differing_edges(result)))
     for group, title, group_edges in zip(design.groups, titles, by_group, strict=True):
         yield View(f"group:{group}", "One group", title, title, [_network("", group_edges)])
     counts = edges["component"].value_counts().reindex(design.labels, fill_value=0)
@@ -206,16 +207,12 @@ def _views(result: Result) -> Iterator[View]:
         yield View(f"component:{label}", "One component", menu_entry, full_title, [_network("", inside)])
 
 
-def _differing(result: Result) -> int:
-    return int((result.edges["verdict"] == DIFFERS).sum()) if result.evidence else 0
-
-
 def _overall_title(result: Result) -> str:
     edges = result.edges
     if len(result.groups.names) == 1 or edges.empty:
         return "The network"
     if result.evidence:
-        differing = _differing(result)
+        differing = len(differing_edges(result))
         finding = {0: "no edge is shown to differ", 1: "1 edge differs"}.get(differing, f"{differing:,} edges differ")
         return f"All components: {finding}"
     all_shared = (edges["n_groups"] == len(result.groups.names)).all()
@@ -249,6 +246,7 @@ def _edge_notes(result: Result) -> list[str]:
     if not result.evidence:
         return edges["component"].tolist()
     notes = edges["pattern"].mask(edges["verdict"] == DIFFERS, "differs: " + edges["pattern"])
+    notes = notes.mask(technical(result, edges), "one compound, measured twice; " + notes)
     return (notes.str[:1].str.upper() + notes.str[1:]).tolist()
 
 

@@ -75,7 +75,8 @@ class Colouring:
 def edge_keys(result: Result) -> tuple[list[Key], np.ndarray]:
     """The kinds of edge, those that lead first, and the position of each row of `result.edges` among them.
 
-    After the tests the edges that differ lead. Before them, those that only some groups have.
+    After the tests the edges that differ lead. Before them, those that only some groups have. An edge between
+    two measurements of one compound is no finding, so it never leads.
     """
     edges = result.edges
     if result.evidence:
@@ -89,7 +90,7 @@ def edge_keys(result: Result) -> tuple[list[Key], np.ndarray]:
         quiet = [_edge_key("Shared by all" if len(result.groups.names) > 1 else "Edges", SHARED, 0.5)]
         among_quiet = np.zeros(len(edges), int)
     if (twins := technical(result, edges)).any():
-        kinds = kinds.mask(twins, kinds + " (same compound)")
+        leads &= ~twins
         among_quiet = np.where(twins, len(quiet), among_quiet)
         quiet.append(_edge_key("Same compound", _TECHNICAL, 0.5))
     sizes = kinds[leads].value_counts(sort=False).sort_values(ascending=False, kind="stable")
@@ -103,6 +104,14 @@ def edge_keys(result: Result) -> tuple[list[Key], np.ndarray]:
         leading.append(_edge_key(label, spare, 0.95, leads=True))
         among_leading[among_leading < 0] = len(colours)
     return [*leading, *quiet], np.where(leads, among_leading, len(leading) + among_quiet)
+
+
+def differing_edges(result: Result) -> pd.DataFrame:
+    """The rows of `result.edges` that lead after the tests, the surest first."""
+    edges = result.edges
+    if not result.evidence:
+        return edges[:0]
+    return edges[(edges["verdict"] == DIFFERS) & ~technical(result, edges)].sort_values("q_value", kind="stable")
 
 
 def _edge_key(label: str, colour: str, opacity: float, *, leads: bool = False) -> Key:

@@ -35,11 +35,11 @@ def islands():
 
 @pytest.fixture(scope="session")
 def tested():
-    """A chain of twelve, with verdicts. Group a alone joins its ends, and has more of the first four."""
+    """A chain of twelve, with verdicts. Group a joins its ends more strongly, and has more of the first four."""
     values = np.random.default_rng(0).normal(size=(2, 200, 12))
     for column in range(1, 12):
         values[..., column] += 0.7 * values[..., column - 1]
-    values[0, :, -1] += 1.2 * values[0, :, 0]
+    values[..., -1] += [[3], [0.5]] * values[..., 0]
     values[0, :, :4] += 2
     tables = {name: pd.DataFrame(table).add_prefix("f") for name, table in zip("ab", values, strict=True)}
     return bjns.with_differences(bjns.fit(tables, **SHORT))

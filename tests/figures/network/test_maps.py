@@ -10,10 +10,12 @@ from scipy.spatial.distance import pdist
 
 import bjns_core as bjns
 from bjns_core.analysis.modules import modules
+from bjns_core.analysis.technical import technical
 from bjns_core.figures.chart import Bars, Discs, Heatmap, Labels, Points, Segments
 from bjns_core.figures.components import component_chart
 from bjns_core.figures.heatmaps import arrange_features, default_matrices, matrix_heatmaps
 from bjns_core.figures.network.atlas import make_atlas, opening_arrangement, overview_arrangement
+from bjns_core.figures.network.keys import differing_edges
 from bjns_core.figures.network.layout import network_layout
 from bjns_core.figures.network.maps import map_chart, network_figures
 from bjns_core.figures.network.picture import Picture
@@ -207,6 +209,14 @@ def test_the_summary_counts_every_edge_and_leads_with_the_differences(tested):
     assert set(marks(differences, Points)[0].colour) == set(drawn_edges(network).loc[pairs(differing), "colour"])
 
 
+def test_where_no_edge_differs_the_summary_shows_the_leading_changes_in_abundance(result, atlas):
+    panel = summary_chart(result, atlas).panels[1]
+    table = bjns.abundance(result).query("contrast == 'IBD vs non-IBD'").set_index("feature")
+    names = [label.partition("\n")[0] for label in panel.y.categories]
+    assert table.loc[names, "q_value"].max() <= table.drop(names)["q_value"].min()
+    assert marks(panel, Points)[0].x == pytest.approx(table.loc[names, "log2_fold_change"].to_numpy())
+
+
 def test_one_network_has_maps_and_a_summary_that_speak_of_no_groups():
     values = pd.DataFrame(np.random.default_rng(0).normal(size=(200, 12)).cumsum(axis=1)).add_prefix("f")
     result = bjns.fit({"All samples": values}, **SHORT)
@@ -227,3 +237,16 @@ def test_no_text_is_under_five_points(result, atlas, width_mm):
 def test_an_arrangement_that_cannot_be_drawn_is_refused(fields):
     with pytest.raises(bjns.InputError, match="The map's"):
         Arrangement(**fields)
+
+
+def test_an_edge_between_twins_never_leads(tested):
+    twins = {"f0": "urate_pos", "f11": "urate_neg"}
+    groups = tested.groups
+    values = tuple(table.rename(columns=twins) for table in groups.values)
+    renamed = replace(tested, groups=replace(groups, features=groups.features.rename(index=twins), values=values))
+    differing = renamed.edges.query("verdict == 'differs'")
+    atlas = make_atlas(renamed, None)
+    (row,) = differing.index[technical(renamed, differing)]
+    key = atlas.edges.keys[atlas.edges.key[row]]
+    assert (key.label, key.leads) == ("Same compound", False)
+    assert row not in differing_edges(renamed).index
