@@ -15,6 +15,7 @@ from bjns_core.model.selection import Selection
 from bjns_core.model.stored import StoredResult
 from bjns_core.model.verdicts import REVERSED, judge, reversals
 from bjns_core.support.arrays import Floats
+from bjns_core.support.text import counted
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -56,7 +57,7 @@ class Result(StoredResult):
     def __repr__(self) -> str:
         return (
             f"<Result: {len(self.calls.rows):,} edges among {len(self.features):,} features, "
-            f"{len(self.groups.names)} groups, {self.settings.model} model>"
+            f"{counted(len(self.groups.names), 'group')}, {self.settings.model} model>"
         )
 
     @property

@@ -23,7 +23,7 @@ from bjns_core.support.files import atomic_file, reason
 from bjns_core.version import __version__
 
 FORMAT = "bjns-analysis"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _MANIFEST = "manifest.json"
 _ANALYSIS = "analysis.json"
 _LIMIT = f"{MAX_UNPACKED_BYTES // 1024**3} GB"

@@ -1,4 +1,4 @@
-"""version-2.bjns has every optional part, tests of differences included. Never write it or its edges again."""
+"""Each file has every optional part of its version, tests of differences included. Never write one again."""
 
 import io
 import json
@@ -11,12 +11,17 @@ import pytest
 import bjns_core as bjns
 from bjns_core import storage
 
-SAVED = Path(__file__).with_name("version-2.bjns")
+HERE = Path(__file__).parent
+
+
+@pytest.fixture(scope="module", params=["version-2", "version-3"])
+def path(request):
+    return HERE / f"{request.param}.bjns"
 
 
 @pytest.fixture(scope="module")
-def result():
-    return bjns.load(SAVED)
+def result(path):
+    return bjns.load(path)
 
 
 def leaves(tree, place=()):
@@ -26,15 +31,15 @@ def leaves(tree, place=()):
     return {leaf for key, branch in branches for leaf in leaves(branch, (*place, key))}
 
 
-def test_it_has_the_edges_and_verdicts_it_was_saved_with(result):
-    saved = pd.read_csv(SAVED.with_name("version-2-edges.csv"), encoding="utf-8", dtype={"rests_on": str})
+def test_it_has_the_edges_and_verdicts_it_was_saved_with(result, path):
+    saved = pd.read_csv(HERE / f"{path.stem}-edges.csv", encoding="utf-8", dtype={"rests_on": str})
     saved["rests_on"] = saved["rests_on"].fillna("")
-    assert saved["verdict"].notna().sum() == 8
+    assert saved["verdict"].notna().sum() >= 8
     pd.testing.assert_frame_equal(result.edges[list(saved)], saved)
 
 
-def test_it_is_whole_and_is_saved_again_in_the_same_layout(result):
-    with zipfile.ZipFile(SAVED) as old, zipfile.ZipFile(io.BytesIO(storage.to_bytes(result))) as new:
+def test_it_is_whole_and_is_saved_again_in_the_same_layout(result, path):
+    with zipfile.ZipFile(path) as old, zipfile.ZipFile(io.BytesIO(storage.to_bytes(result))) as new:
         old_values, new_values = (leaves(json.loads(file.read("analysis.json"))) for file in (old, new))
         assert old_values - new_values == set()
         for name in old.namelist():
@@ -43,6 +48,13 @@ def test_it_is_whole_and_is_saved_again_in_the_same_layout(result):
             elif name.endswith(".parquet"):
                 before, after = (pd.read_parquet(io.BytesIO(file.read(name))) for file in (old, new))
                 pd.testing.assert_frame_equal(before, after[before.columns], obj=name)
+
+
+def test_version_3_keeps_the_arrangement_and_what_abundance_needs():
+    result = bjns.load(HERE / "version-3.bjns")
+    assert result.arrangement.moved == ((result.features[0], 0.5, -0.25),)
+    assert result.groups.means.shape == result.groups.spreads.shape == (4, 10)
+    assert bjns.abundance(result)["log2_fold_change"].notna().all()
 
 
 def test_its_chains_go_on(result):
