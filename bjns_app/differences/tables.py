@@ -76,4 +76,5 @@ def _column(name: str, values: pd.Series, headings: Mapping[str, str]) -> Any:
         return st.column_config.TextColumn(headings.get(name, plain))
     usual = (plain, "%d" if pd.api.types.is_integer_dtype(values) else "%+.2f", None)
     heading, digits, meaning = _COLUMNS.get(name.partition("[")[0], usual)
-    return st.column_config.NumberColumn(headings.get(name, heading), format=digits, help=meaning)
+    step = 0.01 if digits == "percent" else None  # whole per cents
+    return st.column_config.NumberColumn(headings.get(name, heading), format=digits, help=meaning, step=step)

@@ -1,5 +1,7 @@
 """How each module's edges divide among the components."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -26,6 +28,7 @@ def module_chart(result: Result, membership: "pd.Series[str]") -> Chart:
     if result.groups.ungrouped:
         parts = {"Edges": counts}
     panels = [_panel(part, title, colours) for title, part in parts.items() if len(part.columns)]
+    panels[1:] = [replace(panel, y=replace(panel.y, visible=False)) for panel in panels[1:]]  # long names, said once
     subtitle = f"The largest {len(counts)} of {len(every)} modules" if len(every) > len(counts) else ""
     height = 22 * max(len(counts), 3)
     return Chart(_NAME, panels, title=_NAME, subtitle=subtitle, height=height, columns=len(panels), share_y="all")
