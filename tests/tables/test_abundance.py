@@ -9,8 +9,9 @@ import pytest
 import bjns_core as bjns
 from bjns_core.analysis.modules import modules
 from bjns_core.export.bundle import report_file
-from bjns_core.export.contents import ExportOptions, export_tables
+from bjns_core.export.contents import FIGURE_SETS, ExportOptions, export_tables
 from bjns_core.export.methods import methods_paragraph
+from bjns_core.export.report import ReportFigure, report_html
 from bjns_core.figures.abundance import abundance_figures
 from bjns_core.figures.components import component_chart
 from bjns_core.figures.differences import volcano_chart
@@ -112,6 +113,12 @@ def test_one_network_is_reported_with_no_word_of_groups_that_differ():
     assert "single group" in methods_paragraph(result)
     with pytest.raises(bjns.InputError, match="no groups to compare"):
         bjns.with_shuffle_check(result)
+
+
+def test_the_report_has_a_place_for_every_set_of_figures(result, exported):
+    sections = {name: [ReportFigure(f"A figure of {name}", 100, "{}")] for name in FIGURE_SETS}
+    report = report_html(result, exported, sections)
+    assert [name for name in FIGURE_SETS if f"A figure of {name}" not in report] == []
 
 
 def test_an_older_analysis_that_lost_its_levels_says_so_and_keeps_its_other_tables(result):
