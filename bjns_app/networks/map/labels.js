@@ -39,7 +39,8 @@ export function wantedLabels(map, panel) {
   const ofModules = moduleLabels(map, panel);
   const besideModules = picture.overview ? 0 : Math.min(panel.layers.leadingEnds.size, insistent);
   const crowdedShare = ofModules.length ? besideModules : insistent;
-  const tried = rest.slice(0, panel.unit < CROWDED_UNIT && !roomy ? crowdedShare : MOST_TRIED);
+  const worthNaming = rest.filter((node) => roomy || panel.layers.connected.has(node.at));
+  const tried = worthNaming.slice(0, panel.unit < CROWDED_UNIT && !roomy ? crowdedShare : MOST_TRIED);
   return [
     ...inSight.filter((node) => pinned.has(node.at)).map((node) => featureLabel(atlas, node, { bold: true })),
     ...ofModules,

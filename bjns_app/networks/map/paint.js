@@ -1,6 +1,7 @@
 // A picture in pixels, on two canvases: the map, and over it the names and whatever is lit.
 // Hovering repaints only the second.
 
+import { counted } from "./elements.js";
 import { featureLabel, LABEL_HEIGHT, labelFont, placeLabels, wantedLabels } from "./labels.js";
 import { edgeLook, nodeLook, strongestFirst } from "./picture.js";
 
@@ -58,7 +59,7 @@ export function paintMap(map, canvas) {
   });
   const brush = new Brush(canvas, map.theme);
   for (const { layers, box } of map.panels.filter((panel) => panel.layers.title)) {
-    const text = `${layers.title}: ${layers.edgeCount.toLocaleString("en")}`;
+    const text = `${layers.title}: ${counted(layers.edgeCount, "edge")}`;
     const top = box.top - PANEL_TITLE + 4;
     brush.labels([{ text, left: box.left + 6, right: box.right - 6, top, bold: true, colour: "ink" }]);
   }

@@ -5,6 +5,7 @@ export const NO_MODULE = -1;
 export const FEW_LEADING = 150;
 const MOST_IN_OVERVIEW = 60;
 const CLEAR_BUNDLES = 120;
+const LONE_SIZE = 0.5;
 const NAME_ROOM = 1.3;
 const CLEAR_DENSITY = 0.08;
 
@@ -106,6 +107,7 @@ function makeLayers(atlas, arrangement, { colouring, overview, scope }, network)
     edges: overview ? leading : [...edges.filter((edge) => !edge.key.leads), ...leading],
     discs: discs.filter(discShown),
     bundles: overview ? bundle(edges, new Set(leading), module) : [],
+    connected,
     leadingEnds,
     leadingCount: leading.length,
     leadingLeftOut: everyLeading.length - leading.length,
@@ -136,7 +138,8 @@ function bundle(edges, drawnSingly, module) {
 export function nodeLook(atlas, { colouring, overview }, layers, unit, at) {
   const fewLead = layers.leadingEnds.size > 0 && layers.leadingEnds.size < layers.nodes.length / 2;
   const { colour, shape } = overview ? { colour: "ink", shape: "circle" } : colouring.keys[colouring.of_feature[at]];
-  const size = overview ? 4 : clamp(0.72 * unit, 5, 18) * (0.35 + 0.65 * atlas.features.size[at]);
+  const usualSize = clamp(0.72 * unit, 5, 18) * (0.35 + 0.65 * atlas.features.size[at]);
+  const size = overview ? 4 : usualSize * (layers.connected.has(at) ? 1 : LONE_SIZE);
   return { colour, shape, size, opacity: fewLead && !colouring.graded && !layers.leadingEnds.has(at) ? 0.6 : 1 };
 }
 

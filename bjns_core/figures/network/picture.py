@@ -19,6 +19,7 @@ from bjns_core.model.arrangement import Arrangement
 
 FEW_LEADING = 150  # so few leading edges are drawn wider
 _CLEAR_BUNDLES = 120  # lines between modules; more are drawn paler
+_LONE_SIZE = 0.5  # of its usual size, for a feature with no edge in view
 _NAME_ROOM = 1.3  # above and below a disc
 _CLEAR_DENSITY = 0.08  # edges a feature, over the pixels between neighbours; past it edges are drawn paler
 
@@ -196,6 +197,8 @@ class Picture:
         """The nodes with x, y, colour, symbol, size and opacity, at `unit` pixels to a unit of the layout."""
         nodes, keys = layers.nodes, [self.colouring.keys[key] for key in layers.nodes["key"]]
         size = np.clip(0.72 * unit, 5, 18) * (0.35 + 0.65 * np.array(self.atlas.features.size)[nodes.index])
+        connected = nodes.index.isin([*layers.edges["first"], *layers.edges["second"]])
+        size = np.where(connected, size, _LONE_SIZE * size)
         few_lead = not self.colouring.graded and 0 < nodes["leads"].sum() < len(nodes) / 2
         return nodes.assign(
             x=self.places[nodes.index, 0],
