@@ -53,7 +53,8 @@ export function featureLabel(atlas, { at, x, y, radius }, manner) {
 }
 
 function moduleLabels({ atlas, picture }, panel) {
-  const label = (at, spot, manner) => ({ ...spot, module: at, text: atlas.modules[at].label, bold: true, ...manner });
+  const textOf = (at) => (picture.panels.length > 1 ? `${at + 1}` : atlas.modules[at].label); // small panels lack room
+  const label = (at, spot, manner) => ({ ...spot, module: at, text: textOf(at), bold: true, ...manner });
   if (picture.overview) return panel.discs.map((disc) => label(disc.at, disc, { colour: "ink", sides: AROUND_A_DISC }));
   if (picture.colouring.id !== "module" || picture.narrowed || picture.panels.length > 1) return [];
   return atlas.modules.flatMap(({ members }, at) => {

@@ -199,7 +199,9 @@ def _module_labels(picture: Picture, layers: Layers) -> pd.DataFrame:
     """Beside its disc, or on the map of features by module at its topmost feature."""
     modules, rows = picture.atlas.modules, []
     if picture.overview:
-        rows = [(*picture.centres[k], modules[k].label, modules[k].radius, INK) for k in layers.discs.index]
+        numbers_only = len(picture.panels) > 1  # small panels lack room
+        texts = [str(number) if numbers_only else module.label for number, module in enumerate(modules, 1)]
+        rows = [(*picture.centres[k], texts[k], modules[k].radius, INK) for k in layers.discs.index]
     elif picture.colouring.id == BY_MODULE and not picture.narrowed and len(picture.panels) == 1:
         for module in modules:
             if len(shown := picture.places[layers.nodes.index.intersection(list(module.members))]):
@@ -234,6 +236,8 @@ def _caption(picture: Picture, unit: float) -> str:
         if len(first.edges) < first.leading_count:
             singly += f", which are the strongest {len(first.edges)} of {first.leading_count:,}"
         sentences.append(f"A disc is a module, larger if it has more features{singly}.")
+        if others:
+            sentences.append("; ".join(module.title for module in picture.atlas.modules) + ".")
     else:
         edges = picture.edge_looks(first, unit)
         paled = edges.groupby("key")["opacity"].nunique().gt(1).any()
