@@ -24,7 +24,7 @@ _NAMED_AS_METADATA = re.compile(
     re.IGNORECASE,
 )
 
-_NAMED_AS_DERIVED = re.compile(r"scaled|imp(uted|data)|normali[sz]ed|\blog", re.IGNORECASE)
+_NAMED_AS_DERIVED = re.compile(r"scaled|imp(uted|data)|normali[sz]ed|batch.?norm|\blog", re.IGNORECASE)
 # The Lipidyzer follows its species by sheets of their shares and sums.
 _NAMED_AS_SPECIES = re.compile(r"species.*(conc|quant)", re.IGNORECASE)
 _NAMED_AS_SUMS = re.compile(r"composit|class|fatty.?acid|total", re.IGNORECASE)

@@ -85,8 +85,12 @@ def metadata_from_records(records: Sequence[dict[str, str]]) -> Metadata:
 
 
 def pairs_in(text: str, between: str, within: str) -> dict[str, str]:
-    """The pairs of a text such as 'Diagnosis:CD | sex:Male'. A key that comes again gets a number."""
-    parts = (part.partition(within) for part in text.split(between))
+    """The pairs of a text such as 'Diagnosis:CD | sex:Male'. A key that comes again gets a number.
+
+    A value may hold the separator, as in 'Genotype:flox|flox', so only one with a key after it starts a pair.
+    """
+    before_a_key = rf"{re.escape(between)}(?=[^{re.escape(between)}]*{re.escape(within)})"
+    parts = (part.rstrip(f"{between} ").partition(within) for part in re.split(before_a_key, text))
     pairs = [(key.strip(), value.strip()) for key, found, value in parts if found and key.strip()]
     return dict(zip(unique_names([key for key, _ in pairs]), (value for _, value in pairs), strict=True))
 

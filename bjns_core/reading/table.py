@@ -11,6 +11,7 @@ from bjns_core.errors import InputError, quoted
 from bjns_core.model.study import SAMPLES_IN_ROWS, Corrections, TableSummary
 from bjns_core.reading.detection.decimal_mark import decimal_mark
 from bjns_core.reading.detection.layout import Layout
+from bjns_core.reading.detection.statuses import TOO_LOW
 from bjns_core.reading.files import cells
 from bjns_core.reading.files.cells import MARK, NUMBER, TEXT, Kinds
 from bjns_core.reading.files.size import check_table
@@ -20,7 +21,6 @@ from bjns_core.reading.remarks import Remarks, Unsettled, as_metadata, as_missin
 from bjns_core.reading.source_tables import Table
 from bjns_core.support.arrays import Floats, Mask
 
-_TOO_LOW = re.compile(r"(<|below)\s*(l?lo[dq]|lowest|threshold).*|smaller zero", re.IGNORECASE)
 _SOUND = re.compile(r"valid|ok|semi.?quant.*|", re.IGNORECASE)
 _TOO_HIGH = (">", "≥", "above", "uloq", "inf", "∞")
 
@@ -131,7 +131,7 @@ def _blank_flagged(layout: Layout, values: Floats, corrections: Corrections, rem
     counts = {flag: count for flag, count in _counted(flags).items() if not _SOUND.fullmatch(flag)}
     remarks.recognised.update(counts)
     unsettled = [flag for flag in counts if flag not in corrections.measurements]
-    gaps = [flag for flag in unsettled if _TOO_LOW.fullmatch(flag) or flag in corrections.missing]
+    gaps = [flag for flag in unsettled if TOO_LOW.fullmatch(flag) or flag in corrections.missing]
     blanked = pc.is_in(flags, pa.array(gaps, pa.string())).to_numpy(zero_copy_only=False)
     values[rows[blanked], columns[blanked]] = np.nan
     if gaps:

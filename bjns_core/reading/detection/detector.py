@@ -1,6 +1,7 @@
 """The general detector: the block of numbers in a grid, its orientation, and the metadata around it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -37,7 +38,14 @@ from bjns_core.reading.detection.refusals import (
     refuse_second_header,
     refuse_second_names,
 )
-from bjns_core.reading.detection.spanning import banner_as_header, named_by_groups, spanning_metadata, titles_from_above
+from bjns_core.reading.detection.spanning import (
+    banner_as_header,
+    named_by_groups,
+    spanning_metadata,
+    titles_from_above,
+    with_labels_filled_in,
+)
+from bjns_core.reading.detection.statuses import flags_low_values, status_columns
 from bjns_core.reading.files.cells import NUMBER
 from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.matching import loose_key
@@ -80,6 +88,8 @@ def detect(grid: Grid, hints: Hints) -> Layout:
         grid, titles, rows, numeric, row_metadata(grid, metadata_rows, inner_columns(numeric)), hints, remarks
     )
     used = np.flatnonzero(grid.kinds[rows].any(axis=0) | np.array([bool(title) for title in titles]))
+    statuses = _statuses(grid, titles, rows, numeric) if orientation == SAMPLES_IN_ROWS else None
+    used = used if statuses is None else np.setdiff1d(used, statuses)
     titled = {int(column): titles[column] for column in np.setdiff1d(used, several.spare if several else [])}
     build = _with_samples_in_rows if orientation == SAMPLES_IN_ROWS else _with_samples_in_columns
     rows, columns, samples, features = build(grid, titled, metadata_rows, rows, hints, remarks)
@@ -92,7 +102,17 @@ def detect(grid: Grid, hints: Hints) -> Layout:
         samples = named_by_groups(grid, samples, {"group": samples.names} if names_only_groups else spanning, remarks)
     quantities = several.choices(grid, rows, columns) if several else {}
     format = _format(grid, header, titles, samples.metadata)
-    return Layout(format, grid, header, rows, columns, samples, features, orientation, remarks, quantities=quantities)
+    samples = with_labels_filled_in(grid, samples, remarks)
+    layout = Layout(format, grid, header, rows, columns, samples, features, orientation, remarks, quantities=quantities)
+    return layout if statuses is None else replace(layout, statuses=statuses[columns])
+
+
+def _statuses(grid: Grid, titles: list[str], rows: Positions, numeric: Positions) -> Positions | None:
+    """For every column of the grid, that of its statuses or -1, where most columns of numbers have one."""
+    statuses = np.full(grid.width, -1, np.intp)
+    statuses[numeric] = status_columns(titles, numeric)
+    found = statuses[statuses >= 0]
+    return statuses if len(found) > len(numeric) / 3 and flags_low_values(grid, rows, found) else None
 
 
 def _titles(grid: Grid, header: int, *, names_only_groups: bool) -> list[str]:

@@ -52,6 +52,7 @@ def find_orientation(
             _describes_samples([*leading_titles[1:], *titles[-3:]], beside),
             -_describes_samples(leading_labels, row_metadata),
             3 * (_has_masses(leading_labels) - _has_masses(leading_titles[1:])),
+            -3 * any(map(words.names_proteins, leading_titles)),
             _scales(grid, rows, _without_descriptive(across, titles)),
             _FRAME_CUSTOM * grid.origin.typed,
         ]

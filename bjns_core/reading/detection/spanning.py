@@ -1,5 +1,7 @@
 """Labels that each stand over several columns, as merged cells leave them: 'Control', '', '', 'Treated', '', ''."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from bjns_core.reading.detection import vocabulary as words
@@ -12,6 +14,7 @@ from bjns_core.reading.remarks import Remarks
 from bjns_core.support.arrays import Positions
 
 _MOST_BANNERS = 3
+_GROUPINGS = ("group", "groups", "class", "condition", "treatment", "genotype", "diet", "tissue")
 
 
 def _spans(grid: Grid, row: int, columns: Positions) -> bool:
@@ -53,6 +56,22 @@ def spanning_metadata(grid: Grid, header: int, titles: list[str], columns: Posit
         ((title, cells),) = row_metadata(grid, [row], columns).items()
         found.insert(0, ("group" if is_merged_down else title, filled_forward(cells)))
     return make_metadata(found)
+
+
+def with_labels_filled_in(grid: Grid, samples: Entries, remarks: Remarks) -> Entries:
+    """A group that is named once, beside the first of its samples, holds for those that follow."""
+    filled = {}
+    for title, cells in samples.metadata.items():
+        starts = [position for position, cell in enumerate(cells) if cell]
+        if words.title_key(title) not in _GROUPINGS or len(starts) < 2 or starts[0] > 0:
+            continue
+        if len(set(cells) - {""}) == len(starts) and np.diff([*starts, len(cells)]).min() > 1:
+            filled[title] = filled_forward(cells)
+            remarks.warnings.append(
+                f"{grid.origin} names each '{title}' once, so the samples that follow it were given the same. "
+                "If they have none, type a label for them in the file."
+            )
+    return replace(samples, metadata=samples.metadata | filled)
 
 
 def named_by_groups(grid: Grid, samples: Entries, groups: Metadata, remarks: Remarks) -> Entries:

@@ -123,6 +123,8 @@ def framed_layout(
     above = grid.row(header - 1) if header else [""] * grid.width
     titles = [title or upper for title, upper in zip(grid.row(header), above, strict=True)]
     samples = Entries(with_placeholders(grid.column(edge, rows)), column_metadata(grid, titles, others, rows))
-    annotations = make_metadata((grid.cell(row, edge), grid.row(row, columns)) for row in describing if row != header)
+    annotations = make_metadata(
+        (grid.cell(row, edge) or f"row {row + 1}", grid.row(row, columns)) for row in describing if row != header
+    )
     features = Entries(with_placeholders(grid.row(header, columns)), annotations)
     return Layout(format, grid, header, rows, columns, samples, features, SAMPLES_IN_ROWS, remarks)

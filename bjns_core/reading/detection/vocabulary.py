@@ -72,6 +72,7 @@ _SPLITS_FEATURE = _any_of(
     (feature|compound|peak)id moleculelist(name)? protein(name)? (peptide)?modifiedsequence"""
 )
 _MASS_TO_CHARGE = _any_of("(row|average|avg|mean|med|precursor)?(mz|moverz)(med)? masstocharge")
+_NAMES_PROTEINS = _any_of("(majority|pg)?protein(ids?|groups?|accessions?) fastaheaders? uniprot(ids?)?")
 _DESCRIBES_PEAK = re.compile(
     r"mz|^rt|rt$|retention|time|width|fwhm|hwhm|background|noise|rank|charge|score|^sn|error|ppm|lo[dq]|lql|freq|index"
     r"|quality|deviation|^(sd|se|sem|cv)$|[pq]value|scan|asymmetry|tailing|accuracy"
@@ -154,6 +155,10 @@ def is_known_annotation(title: str) -> bool:
 
 def is_mass_to_charge(title: str) -> bool:
     return bool(_MASS_TO_CHARGE.fullmatch(title_key(title)))
+
+
+def names_proteins(title: str) -> bool:
+    return bool(_NAMES_PROTEINS.fullmatch(title_key(title)))
 
 
 def describes_peak(title: str) -> bool:

@@ -14,6 +14,7 @@ from bjns_core.reading.detection.layout import (
     find_row,
     first_named,
 )
+from bjns_core.reading.detection.statuses import is_status, status_columns
 from bjns_core.reading.detection.vocabulary import is_metadata, title_key
 from bjns_core.reading.files.cells import EMPTY, NUMBER, TEXT
 from bjns_core.reading.files.grid import Grid
@@ -38,9 +39,7 @@ def read(grid: Grid) -> list[Layout]:
     if not edges or edges[0] < keys.index("sampletype"):
         return []
     edge = edges[0]
-    columns = np.array(
-        [c for c in range(edge + 1, grid.width) if titles[c] and not keys[c].endswith("status")], np.intp
-    )
+    columns = np.array([c for c in range(edge + 1, grid.width) if titles[c] and not is_status(titles[c])], np.intp)
     if not len(columns):
         return []
     remarks = Remarks()
@@ -52,8 +51,7 @@ def read(grid: Grid) -> list[Layout]:
     ids = columns_titled(metadata, "sampleidentification", "samplebarcode", "customersampleidentification")
     samples = Entries(first_named(sorted(ids, key=lambda cells: -round(distinct_share(cells), 1)), len(rows)), metadata)
     features = Entries(grid.row(header, columns), _annotations(grid, below[~is_sample], edge, columns))
-    is_status = [key.endswith("status") for key in (*keys, "")]
-    statuses = np.array([column + 1 if is_status[column + 1] else -1 for column in columns])
+    statuses = status_columns(titles, columns)
     layout = Layout(
         "Biocrates", grid, header, rows, columns, samples, features, SAMPLES_IN_ROWS, remarks, statuses=statuses
     )

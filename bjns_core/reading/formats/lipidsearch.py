@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from bjns_core.reading.detection.corrected import with_more_metadata
 from bjns_core.reading.detection.layout import Layout, find_row
 from bjns_core.reading.detection.vendor import quantity_layout
 from bjns_core.reading.files.grid import Grid
@@ -23,7 +24,10 @@ def read(grid: Grid) -> list[Layout]:
     lines = map(_RAW_FILE.fullmatch, grid.column(0, range(header)))
     files = {line[1]: line[2] for line in lines if line}
     layouts = quantity_layout("LipidSearch", grid, header, _PER_SAMPLE, _AMOUNTS, named_by=_NAMED_BY)
-    return [replace(layout, samples=_described(layout.samples.names, files), marks=("NP",)) for layout in layouts]
+    layouts = [replace(layout, samples=_described(layout.samples.names, files), marks=("NP",)) for layout in layouts]
+    return [
+        with_more_metadata(layout, set(layout.samples.metadata.get("group", ()))) for layout in layouts
+    ]  # group means
 
 
 def _header(grid: Grid) -> int | None:

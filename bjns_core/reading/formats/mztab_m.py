@@ -57,7 +57,8 @@ def _samples(assays: list[str], metadata: dict[str, str]) -> Entries:
         for variable in variables[assay]:
             for factor in filter(None, (factors.get(variable), "study_variable")):
                 levels[factor].append(_label(variable, metadata))
-        design = {factor: " | ".join(names) for factor, names in levels.items()} | {"sample": metadata.get(sample, "")}
+        design = {factor: " | ".join(names) for factor, names in levels.items()}
+        design["sample (2)" if "sample" in factors.values() else "sample"] = metadata.get(sample, "")
         records.append(details[sample] | details[assay] | design)
     return Entries([_assay_name(assay, metadata) for assay in assays], metadata_from_records(records))
 

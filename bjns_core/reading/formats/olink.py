@@ -16,12 +16,13 @@ _DESCRIBES_ASSAYS = re.compile(
 
 
 def read(grid: Grid) -> list[Layout]:
-    if (found := find_labels(grid, "assay", "olinkid")) is None:
+    if (found := find_labels(grid, "assay", "olinkid") or find_labels(grid, "assay", "uniprotid")) is None:
         return []
     edge, (header, id_row) = found
-    # Plates, warnings and the deviations of the internal controls have no OlinkID.
-    columns = np.flatnonzero([cell.startswith("OID") for cell in grid.row(id_row)])
-    if not len(columns):
+    # Plates, warnings and the deviations of the internal controls have no id.
+    assay_id = "OID" if title_key(grid.cell(id_row, edge)) == "olinkid" else r"(?!.*Ctrl)."
+    columns = np.flatnonzero([bool(re.match(assay_id, cell)) for cell in grid.row(id_row)])
+    if not len(columns := columns[columns > edge]):
         return []
     labels = zip(grid.filled_rows, grid.column(edge, grid.filled_rows), strict=True)
     describing = [row for row, label in labels if _DESCRIBES_ASSAYS.fullmatch(title_key(label))]

@@ -13,7 +13,7 @@ from bjns_core.reading.detection.layout import column_metadata, first_named, row
 from bjns_core.reading.files.cells import NUMBER
 from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.formats import mwtab
-from bjns_core.reading.joining.isatab import refuse_join_by_property
+from bjns_core.reading.joining.isatab import SAMPLE_NAME, refuse_join_by_property
 from bjns_core.reading.matching import Match, loose_key, match, other_ids
 from bjns_core.reading.metadata import (
     Entries,
@@ -246,11 +246,13 @@ def _may_be_chance(sheet: Sheet) -> bool:
     """Whether plain numbers were matched in a column that neither its title nor its place marks as the ids."""
 
     def is_id(title: str) -> bool:
-        is_titled = words.is_sample_id(title) or words.is_feature_name(title) or title == "Source Name"
+        is_titled = words.is_sample_id(title) or words.is_feature_name(title)
         return is_titled or words.title_key(title).endswith(("id", "mz"))
 
     if not _are_numbers(sheet.entries.take(sheet.match.positions).names):
         return False
+    if sheet.key == "Source Name":  # subjects and assays are both numbered from 1
+        return sheet.entries.metadata.get(SAMPLE_NAME) != sheet.entries.names
     leads = any(row[0] == sheet.key for row in sheet.grid.top.values()) or sheet.key == "column 1"
     is_key = is_id(sheet.key) or (leads and not words.is_metadata(sheet.key))
     return not is_key or not is_id(sheet.table_key or "id")

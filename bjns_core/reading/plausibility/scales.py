@@ -80,7 +80,7 @@ def _are_split(lines: Floats) -> Mask:
         return np.zeros(len(lines), bool)
     ordered = np.sort(lines, axis=1)
     steps = np.nan_to_num(np.diff(ordered, axis=1))
-    distances = np.full(len(lines), np.nan)
+    distances, are_alike = np.full(len(lines), np.nan), np.zeros(len(lines), bool)
     gapped = np.flatnonzero(steps.max(axis=1) >= _LEAST_GAP)[:_LINES_JUDGED]
     for line in gapped:
         values = ordered[line][np.isfinite(ordered[line])]
@@ -89,5 +89,15 @@ def _are_split(lines: Floats) -> Mask:
         is_floor = low[0] == low[len(low) // 2]  # a constant that fills the gaps
         if are_heaps and not is_floor and max(low.std(), high.std()) <= _WIDEST_SPREAD:
             distances[line] = high.mean() - low.mean()
+            are_alike[line] = _have_one_spread(low, high)
     split = np.abs(distances - _THOUSANDFOLD) <= _TOLERANCE
+    if split.sum() == 1:  # alone, it may be such a compound by chance
+        split &= are_alike
     return split & (split.sum() >= max(_USUAL * np.isfinite(distances).sum(), len(gapped) / 10))
+
+
+def _have_one_spread(low: Floats, high: Floats) -> bool:
+    """A change of unit moves the logarithms and leaves their spread; noise beside a true peak has another."""
+    standard_error = np.sqrt(1 / (2 * len(low) - 2) + 1 / (2 * len(high) - 2))  # of the log of the spreads' ratio
+    narrower, wider = sorted((low.std(ddof=1), high.std(ddof=1)))
+    return bool(wider <= narrower * np.exp(3.5 * standard_error))

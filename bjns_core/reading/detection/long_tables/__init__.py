@@ -22,10 +22,11 @@ from bjns_core.reading.detection.long_tables.keys import (
 from bjns_core.reading.detection.long_tables.rows import NEARLY, Body, Key, find_body
 from bjns_core.reading.detection.measured import in_series
 from bjns_core.reading.detection.quantities import amount_rank, is_plain_quantity, is_quantity, several_quantities
+from bjns_core.reading.detection.statuses import flags_low_values, is_status
 from bjns_core.reading.files.cells import EMPTY, NUMBER
 from bjns_core.reading.files.grid import Grid
 from bjns_core.reading.files.size import check_table
-from bjns_core.reading.metadata import Entries, unique_names
+from bjns_core.reading.metadata import Entries, make_metadata, unique_names
 from bjns_core.reading.remarks import Remarks, Remedy
 
 LONG = "long table"
@@ -113,16 +114,20 @@ def _layout(body: Body, sample_column: int, feature_column: int, varying: list[i
     _remark_on_unnamed_rows(body, value, remarks)
     body, listed = _with_one_quantity(body, (sample_column, feature_column), given.quantity)
     sample, feature = told_apart(body, body.key(sample_column), body.key(feature_column), value, remarks)
+    # A column that varied under the first two keys may describe the finer features, as a transition's name does.
+    varying = [value, *(column for column in varying[1:] if not feature.decides(body.key(column)))]
     check_table(str(grid.origin), sample.size, feature.size)
     _remark_on_shape(body, sample, feature, varying, given, remarks)
-    samples, features = _entries(body, sample, feature, varying, remarks)
+    flagging = [c for c, title in enumerate(titles) if is_status(title) and flags_low_values(grid, body.rows, [c])][:1]
+    statuses = np.array(flagging, np.intp) if flagging else None
+    samples, features = _entries(body, sample, feature, varying + flagging, remarks)
     _remark_on_absent_pairs(grid, (sample, feature), (samples, features), remarks)
     amounts = [value, *(column for column in varying[1:] if not words.describes_peak(titles[column]))]
     columns = [np.array([column]) for column in amounts]
     by_title = dict(zip(unique_names([titles[column] for column in amounts]), columns, strict=True))
     layout = Layout(LONG, grid, body.header, body.rows, columns[0], samples, features, SAMPLES_IN_ROWS, remarks)
     quantities = dict.fromkeys(listed, columns[0]) or by_title
-    return replace(layout, quantities=quantities, places=Places(sample.codes, feature.codes))
+    return replace(layout, quantities=quantities, places=Places(sample.codes, feature.codes), statuses=statuses)
 
 
 def _with_one_quantity(body: Body, keys: tuple[int, int], asked: str | None) -> tuple[Body, list[str]]:
@@ -146,7 +151,9 @@ def _entries(body: Body, sample: Key, feature: Key, varying: list[int], remarks:
     for column in set(of_samples) & set(of_features):  # the same in every row
         is_annotation = words.is_annotation(titles[column]) or words.describes_peak(titles[column])
         (of_samples if is_annotation else of_features).remove(column)
-    if lost := [titles[c] for c in others if c not in (*of_samples, *of_features, *varying) and titles[c]]:
+    rest = [c for c in others if c not in (*of_samples, *of_features, *varying) and titles[c]]
+    gapped = {c: cells for c in rest if (cells := _given_in_some_rows(body, sample, c))}
+    if lost := [titles[c] for c in rest if c not in gapped]:
         remarks.notes.append(f"{grid.origin}: left out, as they vary within a sample and a feature: {quoted(lost)}.")
     ids = body.levels(sample.columns[0], sample)
     if len(set(ids)) == len(ids):
@@ -156,8 +163,23 @@ def _entries(body: Body, sample: Key, feature: Key, varying: list[int], remarks:
         parts = [body.levels(column, sample) for column in sorted(sample.columns)]
         ids = [" ".join(filter(None, names)) for names in zip(*parts, strict=True)]
     metadata = column_metadata(grid, titles, of_samples, body.rows[sample.firsts])
+    metadata = make_metadata([*metadata.items(), *((titles[c], cells) for c, cells in gapped.items())])
     annotations = column_metadata(grid, titles, of_features, body.rows[feature.firsts])
     return Entries(ids, metadata), Entries(body.levels(feature.columns[0], feature), annotations)
+
+
+def _given_in_some_rows(body: Body, sample: Key, column: int) -> list[str] | None:
+    """A label for each sample, from a column that leaves some of its rows blank and never contradicts itself."""
+    filled = np.flatnonzero(body.grid.kinds[body.rows, column] != EMPTY)
+    if not words.is_metadata(body.titles[column]) or words.is_verdict(body.titles[column]):
+        return None
+    some_row = np.full(sample.size, -1)
+    some_row[sample.codes[filled]] = filled
+    codes = body.key(column).codes
+    if (codes[some_row[sample.codes[filled]]] != codes[filled]).any():
+        return None
+    cells = body.grid.column(column, body.rows[some_row])
+    return [cell if row >= 0 else "" for cell, row in zip(cells, some_row, strict=True)]
 
 
 def _remark_on_shape(
@@ -195,7 +217,8 @@ def _remark_on_absent_pairs(
     for key, other, named in zip(keys, keys[::-1], entries, strict=True):
         n_rows = np.bincount(key.codes)
         is_full = np.median(n_rows) == other.size > 3
-        if is_full and (lone := [named.names[level] for level in np.flatnonzero(n_rows == 1)]):
+        usual = {named.names[level] for level in np.flatnonzero(n_rows > 1)}
+        if is_full and (lone := [name for name in named.names if name not in usual]):
             remarks.warnings.append(f"{grid.origin} has only one row for {quoted(lone)}. Check the spelling.")
 
 
