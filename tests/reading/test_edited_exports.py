@@ -6,7 +6,7 @@ import pytest
 
 from bjns_core import read_study
 from tests.reading.checks import assert_is_the_study, read_rows, read_text, warnings_of
-from tests.reading.exports import BY_FEATURE, BY_SAMPLE, GROUPS, IDS, NAMES
+from tests.reading.exports import BY_FEATURE, BY_SAMPLE, GROUPS, IDS, NAMES, doubled
 
 BIOMARKERS = ["Total_C", "VLDL_C", "LDL_C", "GlycA", "Ala"]
 
@@ -117,3 +117,22 @@ def test_a_peak_above_noise_is_no_change_of_unit(spread, is_doubted):
     logs[:30, 0] = rng.normal(7, spread, 30)
     study = read_study(pd.DataFrame(10**logs).add_prefix("M").add_prefix("S", axis=0))
     assert ("two scales" in warnings_of(study)) == is_doubted
+
+
+@pytest.mark.parametrize("first", ["Sample Type", "Material"])
+def test_biocrates_with_sample_types_missing(tmp_path, first):
+    head = [
+        [first, "Sample Identification", "group", "Measurement Time", *NAMES],
+        ["", "", "", "Class", *["acids"] * 5],
+        ["", "", "", "LOD (calc.)", *[0.1] * 5],
+    ]
+    rows = [
+        ["Sample" if i else "", sample, group, "10:00", *("Invalid" if value is None else value for value in values)]
+        for i, (sample, group, values) in enumerate(BY_SAMPLE)
+    ]
+    assert_is_the_study(read_rows(tmp_path, [*head, *rows]), "group")
+
+
+def test_progenesis_whose_second_block_was_renamed(tmp_path):
+    header = ["Compound", "Neutral mass (Da)", *IDS, *(f"{sample}.1" for sample in IDS)]
+    assert_is_the_study(read_rows(tmp_path, [header, *([name, 99.5, *row, *doubled(row)] for name, row in BY_FEATURE)]))

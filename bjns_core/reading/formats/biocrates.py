@@ -1,6 +1,7 @@
 """Biocrates MetIDQ and WebIDQ: rows of classes, ids and limits lie between the header and the samples."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,28 +25,27 @@ from bjns_core.support.arrays import Mask, Positions
 
 _LIMIT = re.compile(r"(Class|LOD|LLOQ|ULOQ|OP|Bio ?IDs?)\b")
 _MARKERS = ("platebarcode", "samplebarcode", "measurementtime", "sampleidentification")
+_OF_EVERY_SAMPLE = ("sampletype", "sampleidentification")
 
 
 def read(grid: Grid) -> list[Layout]:
-    markers = (find_row(grid, "sampletype", title) for title in _MARKERS)
+    markers = (find_row(grid, key, title) for key in _OF_EVERY_SAMPLE for title in _MARKERS if title != key)
     header = next((row for row in markers if row is not None), None)
     if header is None:
         return []
     titles = grid.row(header)
     keys = [title_key(title) for title in titles]
-    # 'Class' stands under the last column of sample metadata.
-    edges = [row.index("Class") for position, row in grid.top.items() if position > header and "Class" in row[:80]]
-    edges += [column for column, key in enumerate(keys) if key == "measurementtime"]
-    if not edges or edges[0] < keys.index("sampletype"):
+    identifying = [keys.index(key) for key in _OF_EVERY_SAMPLE if key in keys]
+    edge = _last_metadata_column(grid, header, keys)
+    if edge is None or edge < identifying[0]:
         return []
-    edge = edges[0]
     columns = np.array([c for c in range(edge + 1, grid.width) if titles[c] and not is_status(titles[c])], np.intp)
     if not len(columns):
         return []
     remarks = Remarks()
     below = _first_table(grid, header, columns, remarks)
     below = below[grid.block(below, columns).any(axis=1)]
-    is_sample = _are_samples(grid, below, keys.index("sampletype"), edge)
+    is_sample = _are_samples(grid, below, identifying, edge, columns)
     rows = below[is_sample]
     metadata = column_metadata(grid, titles, range(edge + 1), rows)
     ids = columns_titled(metadata, "sampleidentification", "samplebarcode", "customersampleidentification")
@@ -55,6 +55,7 @@ def read(grid: Grid) -> list[Layout]:
     layout = Layout(
         "Biocrates", grid, header, rows, columns, samples, features, SAMPLES_IN_ROWS, remarks, statuses=statuses
     )
+    layout = replace(layout, marks=("Invalid",))
     # Analysts add their own metadata beside the concentrations.
     kinds = grid.block(rows, columns)
     worded = (kinds == TEXT).any(axis=0) & ~(kinds >= NUMBER).any(axis=0)
@@ -68,13 +69,27 @@ def read(grid: Grid) -> list[Layout]:
     return [with_more_metadata(layout, added)]
 
 
-def _are_samples(grid: Grid, rows: Positions, type_column: int, edge: int) -> Mask:
+def _last_metadata_column(grid: Grid, header: int, keys: list[str]) -> int | None:
+    """The labels of the classes and limits stand under it. Without them and the sample types, the table is plain."""
+    below = [row[:80] for position, row in grid.top.items() if position > header]
+    classes = [row.index("Class") for row in below if "Class" in row]
+    limits = [column for row in below for column, cell in enumerate(row) if cell.startswith("LOD") and column > 0]
+    times = [column for column, key in enumerate(keys) if key == "measurementtime"]
+    if "sampletype" not in keys and not classes and not limits:
+        return None
+    return next(iter(classes + times + limits), None)
+
+
+def _are_samples(grid: Grid, rows: Positions, identifying: list[int], edge: int, columns: Positions) -> Mask:
     """The colour legend shares its rows with the limits and ids, and spills into the column of sample types."""
     is_limit = np.array([bool(_LIMIT.match(label)) for label in grid.column(edge, rows)], bool)
     is_legend = np.array([label.endswith(":") for label in grid.column(0, rows)], bool)
-    is_sample = (grid.kinds[rows, type_column] != EMPTY) & ~is_limit & ~is_legend
+    is_sample = grid.kinds[rows][:, identifying].any(axis=1) & ~is_limit & ~is_legend
     # Above the first sample, a line of the legend is just a colour and its meaning.
     says_more = np.count_nonzero(grid.kinds[rows, :edge], axis=1) > 2
+    says_more |= np.array([label[:1].isdigit() for label in grid.column(edge, rows)], bool)  # a time of measurement
+    kinds = grid.block(rows, columns)
+    says_more &= ((kinds != TEXT) & (kinds != EMPTY)).any(axis=1)
     if (is_sample & says_more).any():
         is_sample[: np.argmax(is_sample & says_more)] = False
     return is_sample

@@ -34,6 +34,8 @@ def _without_banner(grid: Grid) -> list[Layout]:
     if header is None:
         return []
     titles = grid.row(header)
+    known = set(titles)  # pandas and R tell the second of a title apart by '.1'
+    titles = [title.removesuffix(".1") if title.removesuffix(".1") in known else title for title in titles]
     twice = [column for column, title in enumerate(titles) if title and titles.count(title) == 2]
     size = len(twice) // 2
     if size < 2 or twice[0] == 0:  # with the columns rearranged, their order tells nothing
