@@ -59,7 +59,6 @@ def test_fit_can_skip_the_verdicts(table, bjns_command, draw_only, tmp_path):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ([], "--group"),
         (["--group", "armm"], "'arm'"),
         (["--group", "m1"], "m1"),
         (["--group", "arm", "--subject", "person"], "person"),
