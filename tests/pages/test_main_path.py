@@ -11,7 +11,7 @@ from bjns_core.example import example_folder
 def test_from_the_example_through_a_refreshed_run_to_the_networks(app):
     page = app.load_example()
     app.start_long_run()
-    expect(page.get_by_text("κ (against the truth)")).to_be_visible()
+    expect(page.get_by_text("κ (against the truth)").first).to_be_visible()
     expect(page.get_by_text("Edges per component").first).to_be_visible()
 
     app.go("components")
