@@ -10,6 +10,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from tests.pages.harness import App, session
+from tests.pages.map import Map
 
 HERE = Path(__file__).parent
 _WIDTH = 1366
@@ -39,14 +40,13 @@ def main() -> None:
         expect(page.get_by_text("Finished:")).to_be_visible()
         photograph(app, "model", 768)
         app.go("components")
-        photograph(app, "components", 680)
-        app.go("networks")
-        photograph(app, "networks", 900)
+        expect(page.get_by_role("heading", name="are alike")).to_be_visible()
+        photograph(app, "components", 768)
+        Map(app.go("networks"))
+        photograph(app, "networks", 768)
         app.go("export")
         app.select("PNG resolution", "150 dpi")
-        app.select("Kind", "Networks")
-        expect(page.get_by_role("combobox", name="Figure")).to_have_value("Network with names: Shared by all")
-        photograph(app, "export", 640)
+        photograph(app, "export", 768)
         keep("figure", app.download("PNG")[1])
 
 

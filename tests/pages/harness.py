@@ -185,7 +185,10 @@ class App:
 
     def select(self, label, option):
         """Pick an option of a selectbox or a multiselect."""
-        self.page.get_by_role("combobox", name=label).click()
+        box = self.page.get_by_role("combobox", name=label)
+        box.scroll_into_view_if_needed()
+        box.hover()  # lets the scrolling end, which would close an open list
+        box.click()
         self.page.get_by_role("option", name=option, exact=True).click()
         if self.page.get_by_test_id("stMultiSelect").get_by_role("combobox", name=label).count():
             self.page.keyboard.press("Escape")  # its list stays open; in a selectbox this would clear the choice

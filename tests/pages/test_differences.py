@@ -81,7 +81,6 @@ def test_the_headline_leads_to_abundance_and_on_to_a_numeric_column(app, fitted_
     expect(page.get_by_text("Direct: given its")).to_be_visible()
     table = pd.read_csv(io.BytesIO(app.download("Download table")[1]))
     assert set(table["contrast"]) == {"IBD vs non-IBD"}
-    app.settle()  # the download runs the page again, which would close an open list
     app.select("Compare", "age (a number)")
     expect(page.get_by_role("heading", name="is related to it beyond chance")).to_be_visible()
     page.get_by_role("radio", name="Modules").click()
