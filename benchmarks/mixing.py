@@ -1,4 +1,4 @@
-"""How well different seeds agree on the paper's features of ST000923, with and without the block move."""
+"""How well different seeds agree on the paper's features of ST000923, with and without the stars."""
 
 import argparse
 from itertools import combinations
@@ -11,7 +11,7 @@ from benchmarks.markdown import table
 from benchmarks.measuring import existing_folder, timed
 from bjns_core.fitting import fit, warm_up
 from bjns_core.preparation import Prepared
-from bjns_core.sampling.arrays import BLOCK
+from bjns_core.sampling.kernel import PAIRS
 
 
 def agreement(prepared: Prepared, seeds: int) -> tuple[list[float], list[float], float]:
@@ -31,7 +31,7 @@ def main() -> None:
     options = parser.parse_args()
     prepared = paper_features(options.data)
     warm_up()
-    with patch("bjns_core.sampling.sampler.choose_blocks", return_value=np.zeros((0, BLOCK), np.int32)):
+    with patch("bjns_core.sampling.sampler.BOTH", PAIRS):
         single_site = agreement(prepared, options.seeds)
     rows = [
         [
@@ -43,7 +43,7 @@ def main() -> None:
         ]
         for title, (jaccard, sure, seconds) in (
             ("single-site updates alone", single_site),
-            ("with the block move (default)", agreement(prepared, options.seeds)),
+            ("with the stars (default)", agreement(prepared, options.seeds)),
         )
     ]
     header = ["sampler", "Jaccard (target .90)", "edges at ≥ .9 found again", "seconds", "time ratio (target 2)"]

@@ -50,7 +50,7 @@ def one_chain(study: Simulated, model: str) -> Row:
 
 
 def against_reference(study: Simulated, model: str, sweeps: int = 40) -> Row:
-    """Both go on from one burnt-in draw of one posterior. The kernel also counts its votes and moves its blocks."""
+    """Both go on from one burnt-in draw of one posterior. The kernel also counts its votes."""
     design, settings = make_design(study.groups), Settings(model=model, chains=1, burn_in=300, draws=sweeps)
     sampler = partial(Sampler, study.groups, design, settings, halt=np.zeros(1, np.uint8))
     burnt, rng = sampler().run(), np.random.default_rng(0)

@@ -193,7 +193,7 @@ def _say_what_was_prepared(prepared: "Prepared") -> None:
 
 
 def _say_what_was_found(result: "Result") -> None:
-    from bjns_core.analysis.convergence import convergence
+    from bjns_core.fitting.convergence import convergence
     from bjns_core.support.text import printable
     from bjns_core.tables.diagnostics import diagnostic_notes, interchangeable_table
     from bjns_core.tables.headline import PUBLISHED_WARNING, summary_text

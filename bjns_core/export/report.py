@@ -11,7 +11,7 @@ from plotly.offline import get_plotlyjs
 from bjns_core.analysis.abundance import Changes, obstacles, phenotype_changes
 from bjns_core.analysis.abundance.sentences import DIRECT_MEANS, change_headline, describe_scale, significant
 from bjns_core.analysis.contrasts import NOTHING_TO_COMPARE
-from bjns_core.analysis.convergence import convergence
+from bjns_core.fitting.convergence import convergence
 from bjns_core.analysis.differences.sentences import describe_test
 from bjns_core.analysis.technical import technical
 from bjns_core.export.methods import CITATION, departures, methods_paragraph, selection_in_words

@@ -17,7 +17,7 @@ from bjns_core.sampling.sampler import Sampler
 from bjns_core.support.work import available_cores
 
 _TRIAL_FEATURES = 300
-_TRIAL_SWEEPS = {"calibrated": (130, 40), "published": (20, 24)}  # the block move needs 125 sweeps of burn-in to start
+_TRIAL_SWEEPS = {"calibrated": (70, 40), "published": (20, 24)}
 _GROWTH = 1.85  # time grows as p to this power: 2 for the scan of all pairs, 1 for the edges of a sparse network
 _PAGE = 4096
 _LEAST_BYTES = 25_000_000  # threads and working copies, at any size

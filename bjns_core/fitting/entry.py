@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from bjns_core.errors import InputError, quoted
+from bjns_core.fitting.convergence import has_settled
 from bjns_core.fitting.cost import screening_share
 from bjns_core.fitting.run import Control, Run
 from bjns_core.fitting.screening import screen
@@ -16,7 +17,7 @@ from bjns_core.model.design import Design, make_design
 from bjns_core.model.groups import ALL_SAMPLES, Groups, make_groups
 from bjns_core.model.posterior import Posterior
 from bjns_core.model.screening_step import Screening
-from bjns_core.model.settings import EdgeCountPrior, Settings
+from bjns_core.model.settings import MOST_DOUBLINGS, EdgeCountPrior, Settings
 from bjns_core.result import Result
 
 if TYPE_CHECKING:
@@ -131,7 +132,8 @@ def start(
     20
     """
     groups, preparation = _groups(data, subjects)
-    chosen = (settings or Settings()).resolved(len(groups.features))
+    settings = settings or Settings()
+    chosen = settings.resolved(len(groups.features))
     given = _design(groups, components)
     if truth is not None:
         check_truth(truth, groups)
@@ -141,9 +143,15 @@ def start(
         if design is None:
             done, share = screening or Screening(), screening_share(groups, chosen)
             design, record = screen(groups, chosen, done, executor=executor, monitor=control.monitor, share=share)
-        posterior = control.sample(groups, design, chosen, true_states(truth, groups, design))
+        states = true_states(truth, groups, design)
+        posterior = control.sample(groups, design, chosen, states, may_go_on=settings.may_go_on)
         drawn = _as_drawn(chosen, posterior)
-        return Result(groups, design, drawn, posterior, preparation=preparation, screening=record, truth=truth)
+        result = Result(groups, design, drawn, posterior, preparation=preparation, screening=record, truth=truth)
+        for _ in range(MOST_DOUBLINGS * settings.may_go_on):
+            if control.is_stopping or has_settled(result):
+                break
+            result = _continued(control, result, result.settings, may_go_on=True)
+        return result
 
     return Run(work)
 
@@ -170,13 +178,13 @@ def run_longer(result: Result, draws: int | None = None) -> Run:
     10
     """
     more = replace(result.settings, draws=result.settings.draws if draws is None else draws)
+    return Run(lambda control: _continued(control, result, more))
 
-    def work(control: Control) -> Result:
-        truth = true_states(result.truth, result.groups, result.design)
-        posterior = control.sample(result.groups, result.design, more, truth, result.posterior)
-        return replace(result, posterior=posterior, settings=_as_drawn(more, posterior))
 
-    return Run(work)
+def _continued(control: Control, result: Result, more: Settings, *, may_go_on: bool = False) -> Result:
+    truth = true_states(result.truth, result.groups, result.design)
+    posterior = control.sample(result.groups, result.design, more, truth, result.posterior, may_go_on=may_go_on)
+    return replace(result, posterior=posterior, settings=_as_drawn(more, posterior))
 
 
 def _as_drawn(settings: Settings, posterior: Posterior) -> Settings:

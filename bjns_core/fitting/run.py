@@ -22,6 +22,7 @@ from bjns_core.sampling.sampler import Sampler
 from bjns_core.support.work import Monitor, check_cancelled
 
 _POLL_SECONDS = 0.1
+_KEPT_FOR_MORE = 0.15  # of what is left of the progress bar
 _GRACE_SECONDS = 0.5  # how long a stop waits for the chains to draw level
 
 
@@ -36,6 +37,25 @@ class Progress:
     trace: Trace | None
 
 
+@dataclass(frozen=True)
+class _Sampling:
+    """One stretch of sampling, and the part of the progress bar that it fills."""
+
+    sampler: Sampler
+    design: Design
+    span: tuple[float, float]
+    began: float
+    is_extension: bool
+
+    def progress(self) -> Progress:
+        sampler, (start, end) = self.sampler, self.span
+        drawing = "Drawing more, as the chains do not agree yet" if self.is_extension else "Drawing"
+        share = (sampler.sweeps - sampler.first_sweep) / (sampler.last_sweep - sampler.first_sweep)
+        trace, seconds_left = sampler.trace(), _seconds_left(self.began, share)
+        stage, fraction = "Burn-in" if sampler.burning_in else drawing, start + (end - start) * share
+        return Progress(stage, fraction, seconds_left, self.design, trace if trace.edges.size else None)
+
+
 class Control:
     """The working side of a `Run`: the work reports to `monitor` and samples through `sample`."""
 
@@ -43,7 +63,11 @@ class Control:
         self.monitor = Monitor()
         self.halt = np.zeros(1, np.uint8)
         self.began = perf_counter()
-        self.sampling: tuple[Sampler, Design] | None = None
+        self.sampling: _Sampling | None = None
+
+    @property
+    def is_stopping(self) -> bool:
+        return bool(self.halt[0]) or (self.sampling is not None and self.sampling.sampler.stopping)
 
     def compile(self) -> None:
         self.monitor.report(0.0, "Preparing the sampler (slow only the first time)")
@@ -57,13 +81,23 @@ class Control:
         settings: Settings,
         truth: NDArray[np.int16] | None,
         earlier: Posterior | None = None,
+        *,
+        may_go_on: bool = False,
     ) -> Posterior:
+        """If more sampling may follow, a part of the progress bar is kept for it."""
         sampler = Sampler(groups, design, settings, halt=self.halt, truth=truth, earlier=earlier)
-        self.sampling = (sampler, design)
+        before = self.sampling
+        start = self.monitor.fraction if before is None else before.span[1]
+        end = 1 - (1 - start) * _KEPT_FOR_MORE * may_go_on
+        self.sampling = _Sampling(sampler, design, (start, end), perf_counter(), is_extension=before is not None)
         posterior = sampler.run()
         if posterior is None:
             raise Cancelled
         return posterior
+
+
+def _seconds_left(began: float, share: float) -> float | None:
+    return (perf_counter() - began) * (1 - share) / share if share > 0.01 else None
 
 
 class Run:
@@ -123,18 +157,10 @@ class Run:
                 return Progress("Ended without a result", 1.0, 0.0, None, None)
             result = self._outcome.result()
             return Progress("Done", 1.0, 0.0, result.design, result.posterior.trace)
-        stage, fraction, design, trace = control.monitor.stage, control.monitor.fraction, None, None
         if control.sampling is not None:
-            sampler, design = control.sampling
-            stage = "Burn-in" if sampler.burning_in else "Drawing"
-            share = (sampler.sweeps - sampler.first_sweep) / (sampler.last_sweep - sampler.first_sweep)
-            fraction += (1 - fraction) * share
-            trace = sampler.trace()
-        if trace is not None and not trace.edges.size:
-            trace = None
-        elapsed = perf_counter() - control.began
-        seconds_left = elapsed * (1 - fraction) / fraction if fraction > 0.01 else None
-        return Progress(stage, fraction, seconds_left, design, trace)
+            return control.sampling.progress()
+        stage, fraction = control.monitor.stage, control.monitor.fraction
+        return Progress(stage, fraction, _seconds_left(control.began, fraction), None, None)
 
     def stop(self) -> None:
         """End the run and keep its draws, which `wait` then gives. It returns at once.
@@ -152,10 +178,10 @@ class Run:
         True
         """
         control = self._control
-        if control is None or control.sampling is None or control.sampling[0].burning_in:
+        if control is None or control.sampling is None or control.sampling.sampler.burning_in:
             self._abandon("The run was stopped during burn-in, before it had any draws to keep.")
             return
-        control.sampling[0].stopping = True
+        control.sampling.sampler.stopping = True
         timer = threading.Timer(_GRACE_SECONDS, control.halt.fill, (1,))
         timer.daemon = True
         timer.start()

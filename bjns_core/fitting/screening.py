@@ -27,8 +27,10 @@ _SWEEPS = (250, 150)  # counts settle much sooner than single edges
 
 
 def screening_settings(settings: Settings) -> Settings:
+    """One chain. A final run that went on beyond its default gives the same, so its settings repeat the screening."""
     _, burn_in, draws = settings.lengths
-    return replace(settings, chains=1, threads=1, burn_in=min(burn_in, _SWEEPS[0]), draws=min(draws, _SWEEPS[1]))
+    burn_in, draws = min(3 * burn_in, _SWEEPS[0]), min(2 * draws, _SWEEPS[1])
+    return replace(settings, chains=1, threads=1, burn_in=burn_in, draws=draws)
 
 
 def screen(

@@ -43,13 +43,10 @@ class Calibration:
         Groups × features: the factor that brings each ω_ii to 1.
     dispersion
         φ_kk per group. The pairing between groups is not kept: a pilot run finds it again.
-    blocks
-        The candidates of the block move: one block a row, each as pair · 256 + state, padded with 0.
     """
 
     scale: Floats
     dispersion: Floats
-    blocks: NDArray[np.int32]
 
 
 @dataclass(frozen=True, eq=False)

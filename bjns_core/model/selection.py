@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bjns_core.errors import InputError, quoted
+from bjns_core.support.arrays import Floats
 
 RULES = ("least-error", "majority", "fdr", "threshold")
 LEAST_PRESENCE = 0.05  # no rule selects a pair that is an edge in fewer of the draws than this
@@ -23,14 +24,21 @@ class Selection:
     - "majority": each pair's most frequent state, as in the paper.
     - "fdr": the most edges whose expected share of false ones is at most `level`.
     - "threshold": the edges whose probability of presence is at least `level`.
+
+    But for "majority", a component that lacks some groups is called only if it is at least `least_support` times as
+    probable as the pair's likeliest. Else a shared edge with a probability of .49 would be called specific to
+    whichever group a stray 2% of the draws tip over one half.
     """
 
     rule: str = "least-error"
     level: float | None = None
+    least_support: float = 0.25
 
     def __post_init__(self) -> None:
         if self.rule not in RULES:
             raise InputError(f"There is no selection rule '{self.rule}'. Choose from {quoted(RULES)}.")
+        if not 0 <= self.least_support <= 1:
+            raise InputError(f"least_support must lie between 0 and 1, not {self.least_support!r}.")
         if self.level is None:
             object.__setattr__(self, "level", _DEFAULT_LEVELS.get(self.rule))
         elif self.rule not in _DEFAULT_LEVELS:
@@ -63,7 +71,7 @@ def call_edges(probability: Any, membership: NDArray[np.bool_], selection: Selec
     """Apply a rule to a sparse array of pairs × states whose "no edge" column is empty."""
     rows = np.flatnonzero(probability.sum(axis=1) >= LEAST_PRESENCE)
     parts = np.array_split(rows, len(rows) // _ROWS_AT_ONCE + 1)
-    judged = [_judge(probability[part].toarray(), membership, selection.rule) for part in parts]
+    judged = [_judge(probability[part].toarray(), membership, selection) for part in parts]
     states, support, wins = map(np.concatenate, zip(*judged, strict=True))
     level = selection.level or 0.0
     match selection.rule:
@@ -79,15 +87,18 @@ def call_edges(probability: Any, membership: NDArray[np.bool_], selection: Selec
     return Calls(rows[keep], states[keep], support[keep])
 
 
-def _judge(chances: NDArray[np.float64], membership: NDArray[np.bool_], rule: str) -> tuple[NDArray[Any], ...]:
+def _judge(chances: Floats, membership: NDArray[np.bool_], selection: Selection) -> tuple[NDArray[Any], ...]:
     """Each pair's best state but "no edge", its mean presence in that state's groups, and if it beats "no edge"."""
     presence = chances @ membership
     commonest = chances.argmax(axis=1)
-    if rule == "majority":
+    if selection.rule == "majority":
         states, wins = commonest, chances.max(axis=1) > 1 - chances.sum(axis=1)
     else:
         # Calling group k saves P_k expected misses and costs 1 − P_k false calls.
-        least_error = ((2 * presence - 1) @ membership.T).argmax(axis=1)
+        gains = (2 * presence - 1) @ membership.T
+        is_specific = membership.any(axis=1) & ~membership.all(axis=1)
+        is_stray = chances < selection.least_support * chances.max(axis=1, keepdims=True)
+        least_error = np.where(is_specific & is_stray, -np.inf, gains).argmax(axis=1)
         # A stricter level drops whole edges. Dropping their weaker groups instead would invent specific edges.
         states, wins = np.where(least_error > 0, least_error, commonest), least_error > 0
     inside = membership[states]

@@ -7,9 +7,11 @@ from bjns_core.errors import InputError, quoted
 
 MODELS = ("calibrated", "published")
 DIAGONALS = ("mode", "draw")
-ROUND = 10  # sweeps between two steps of the calibration
-PILOT_STEPS = 10  # of a separate chain, for a paired design or a burn-in too short for one step
-_CALIBRATING_SHARE = 0.8  # of burn-in
+MOST_DOUBLINGS = 3  # of the draws of a run that has not converged
+ROUND = 4  # sweeps between two steps of the calibration
+PILOT_STEPS = 25  # of a separate chain, for a paired design or a burn-in too short to calibrate
+_CALIBRATING_SHARE = 0.9  # of burn-in
+_LONGEST_UNCALIBRATED = 12  # sweeps of burn-in
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,8 @@ class Settings:
         "calibrated", or "published" for the paper's Algorithm 1.
     chains, burn_in, draws
         The number of chains, and the sweeps that each discards and keeps. The defaults depend on the model and on
-        the number of features.
+        the number of features. Unless `draws` is given, a calibrated run that has not converged doubles its draws,
+        up to three times.
     threads
         At most this many chains run at once; by default one a core. It never changes the result.
     seed
@@ -102,6 +105,11 @@ class Settings:
         """Chains, burn-in and draws. Any that is not resolved has its default for a small study."""
         return self._lengths(0)
 
+    @property
+    def may_go_on(self) -> bool:
+        """Whether a run draws more than its default while it has not converged."""
+        return self.draws is None and self.model != "published"
+
     def resolved(self, n_features: int) -> "Settings":
         """These settings with the default lengths for so many features written out."""
         chains, burn_in, draws = self._lengths(n_features)
@@ -109,16 +117,19 @@ class Settings:
 
     def _lengths(self, n_features: int) -> tuple[int, int, int]:
         if self.model == "published":
-            chains, burn_in, draws = 1, 2000, 2000
-        else:  # many short chains average over the modes of collinear data best, but each takes memory as p²
-            chains = 8 if n_features <= 600 else 4 if n_features <= 900 else 2
-            burn_in, draws = (300, 400) if chains == 8 else (600, 800)
-        return self.chains or chains, burn_in if self.burn_in is None else self.burn_in, self.draws or draws
+            chains, burn_in, draws = self.chains or 1, 2000, 2000
+        else:
+            # Collinear features leave each chain in a mode of its own, so many short chains average best.
+            # But each takes memory as p², and a sweep takes time as p².
+            chains = self.chains or (16 if n_features <= 600 else 4 if n_features <= 900 else 2)
+            burn_in = 300 if chains <= 4 else 160 if n_features <= 300 else 90
+            draws = min(400, max(100, 1600 // chains))
+        return chains, burn_in if self.burn_in is None else self.burn_in, self.draws or draws
 
 
 def steps_within(burn_in: int) -> int:
-    """The steps of calibration that a burn-in has room for."""
-    return int(_CALIBRATING_SHARE * burn_in) // ROUND
+    """The steps of calibration that a burn-in has room for. 0 where it is left to a pilot."""
+    return int(_CALIBRATING_SHARE * burn_in) // ROUND if burn_in > _LONGEST_UNCALIBRATED else 0
 
 
 def whole_number(name: str, value: object, *, least: int) -> int:

@@ -16,8 +16,7 @@ LANES = 1 << LANE_BITS  # float32 values in one vector
 PANEL = 1 << PANEL_BITS
 IN_PANEL = PANEL - 1  # a feature's number & this is its place in its panel
 TILE = (PANEL + 2 * LANES) * PANEL + LANES  # with margins, and an offset that spreads the groups over the cache
-BLOCK = 128  # the most candidates in a block of the block move
-STRIP_ROWS = BLOCK + 1
+SLOTS = 5 * LANES  # of a star, with one to spare; a feature with more edges is left to the pairs' sweep
 PARTNERS = 4
 STATE_BITS = 8  # a key is pair << STATE_BITS | state, so it is never 0
 STATE_MASK = (1 << STATE_BITS) - 1
@@ -29,25 +28,27 @@ class Target(NamedTuple):
     """The posterior that all chains of a run sample. K groups, p features (P when padded), L states."""
 
     covariance: Singles  # K × panels × p × 64: S
+    pooled: Singles  # panels × p × 64: Σ_k m_k S^k
     variance: Singles  # K × (P + 16): s_ii
     reversed_variance: Singles  # the same from right to left, and a row to spare
     least_variance: Singles  # K
     weight: Singles  # K: m_k
     contrast: Singles  # K × K: E of a paired design, else empty
     state_contrast: Singles  # L: Σ E_kl over k and l in the state's groups
+    splits_subjects: NDArray[np.uint8]  # L: 1 where that sum matters, so that the state has no place in a star
     members: NDArray[np.int64]  # L: one bit for each of the state's groups
     published: bool
     learn_odds: bool
     learn_slab: bool
     diagonals: int  # one of conditionals.MODE, DRAW, FIXED
     early_exit: bool
+    moves: int  # one of kernel.PAIRS, STARS, BOTH
     shrinkage: tuple[float, float]  # r₀, s
     gamma_strips: Floats  # the quantiles of Gamma(r₀ + ½) at 0, 1/256, …, 255/256
     edge_log_odds: tuple[float, float, float]  # log π(d+1)/π(d) for d below, at and above τ
     edge_limit: int  # τ
     truth: NDArray[np.int16]  # p × p true states, or empty
-    blocks: NDArray[np.int32]  # blocks × BLOCK keys, padded with 0
-    partners: NDArray[np.uint8]  # blocks × BLOCK × PARTNERS
+    partners: NDArray[np.int16]  # p × PARTNERS: the features that an edge's end may move to
 
 
 class Network(NamedTuple):
@@ -61,6 +62,27 @@ class Network(NamedTuple):
     edges: NDArray[np.int32]  # the number of pairs in each state
     odds: Floats  # per component: w_r / w_0
     slab: Floats  # one value: λ
+
+
+class Star(NamedTuple):
+    """Working space for a pass over the stars in one state r. i is the feature whose edges are changing."""
+
+    variance: Singles  # P: Σ_{k∈r} m_k s_jj
+    products: Singles  # P × 64: Σ_{k∈r} m_k (G_ji + ω_ii s_ij), for each i of a panel
+    linear_alone: Singles  # P: B_r of (i, j), if i had no edges
+    adjacent: NDArray[np.int64]  # per panel, one bit for each j that has an edge to i
+    adjacent_before: NDArray[np.int64]
+    ends: NDArray[np.int32]  # SLOTS: each edge's j
+    states: NDArray[np.int32]  # SLOTS
+    inverse: Singles  # SLOTS × SLOTS: M
+    shift: Singles  # SLOTS: μ
+    column: Singles  # SLOTS: h of one pair
+    regression: Singles  # SLOTS: Mh
+    links: Singles  # SLOTS × 64: h of each pair in a panel
+    precision: Singles  # 64: A_r of those pairs, given the star
+    linear: Singles  # 64: their B_r
+    leading: Singles  # 64: the first 8 bits of their uniforms
+    chance: Singles  # 64: 256 c_r
 
 
 class Scratch(NamedTuple):
@@ -79,9 +101,7 @@ class Scratch(NamedTuple):
     shift: Singles  # L × 16: B_r / A_r
     chance: Singles  # L × 16: the exponent of c_r, then the running sum of c_r
     states: Singles  # 16
-    candidates: NDArray[np.int16]  # 4 × BLOCK, of the block move
-    matrix: Singles  # of the block move: H, with B as a last row
-    column: Singles  # the one being pivoted on
+    star: Star
 
 
 def padded(size: int, multiple: int) -> int:
@@ -134,7 +154,26 @@ def empty_scratch(n_groups: int, n_features: int, n_components: int) -> Scratch:
         shift=aligned_zeros(states),
         chance=aligned_zeros(states),
         states=aligned_zeros((LANES,)),
-        candidates=aligned_zeros((4, BLOCK), np.int16),
-        matrix=aligned_zeros((STRIP_ROWS * BLOCK,)),
-        column=aligned_zeros((BLOCK + LANES,)),
+        star=_empty_star(padded(n_features, PANEL)),
+    )
+
+
+def _empty_star(width: int) -> Star:
+    return Star(
+        variance=aligned_zeros((width,)),
+        products=aligned_zeros((width, PANEL)),
+        linear_alone=aligned_zeros((width,)),
+        adjacent=aligned_zeros((width // PANEL,), np.int64),
+        adjacent_before=aligned_zeros((width // PANEL,), np.int64),
+        ends=aligned_zeros((SLOTS,), np.int32),
+        states=aligned_zeros((SLOTS,), np.int32),
+        inverse=aligned_zeros((SLOTS, SLOTS)),
+        shift=aligned_zeros((SLOTS,)),
+        column=aligned_zeros((SLOTS,)),
+        regression=aligned_zeros((SLOTS,)),
+        links=aligned_zeros((SLOTS, PANEL)),
+        precision=aligned_zeros((PANEL,)),
+        linear=aligned_zeros((PANEL,)),
+        leading=aligned_zeros((PANEL,)),
+        chance=aligned_zeros((PANEL,)),
     )

@@ -9,11 +9,13 @@ from bjns_core.model.design import Component, Design
 from bjns_core.model.groups import Groups
 from bjns_core.model.posterior import Calibration
 from bjns_core.sampling import kernel
-from bjns_core.sampling.arrays import BLOCK, LANES, Network, aligned_zeros, padded
+from bjns_core.sampling.arrays import LANES, Network, aligned_zeros, padded
 from bjns_core.sampling.pairing import paired_samples, terms_between_groups
 from bjns_core.support.arrays import Floats, Singles
 
 _STEP = 0.7
+_MOST_WARMING_STEPS = 8
+_MILD_VARIANCE = 2.0  # features with this mean s_ii need no tempering
 _MOST_ABSORBED = 0.9
 _LARGEST_SCALE = 100.0  # R² = .9999: a duplicated feature would otherwise grow without end
 
@@ -26,17 +28,23 @@ class _Samples(NamedTuple):
 
 def uncalibrated(groups: Groups) -> Calibration:
     n_groups = len(groups.names)
-    return Calibration(np.ones((n_groups, len(groups.features))), np.ones(n_groups), np.zeros((0, BLOCK), np.int32))
+    return Calibration(np.ones((n_groups, len(groups.features))), np.ones(n_groups))
 
 
 class Calibrator:
-    """Takes `steps` steps for all chains together, and settles on the average of the later half.
+    """Takes `steps` steps for all chains together, and settles on the average of the last ones.
+
+    Collinear features would need hundreds of sweeps to reach their scales, so they start near them. The first steps
+    are then for warming: the diagonals stay at 1 while the data gain their weight. So the strongest edges come first,
+    where at full weight thousands of poor ones would come at once and hold each other in place.
 
     φ is groups × groups: φ_kk within a group, and φ_kl from the subjects that two groups share.
     `current` has the former and `pairing` the latter, which is measured only if it is not given.
     """
 
-    def __init__(self, groups: Groups, design: Design, steps: int, pairing: Floats | None = None) -> None:
+    def __init__(
+        self, groups: Groups, design: Design, steps: int, pairing: Floats | None = None, *, scales: Floats | None = None
+    ) -> None:
         n_groups, p = len(groups.names), len(groups.features)
         self.current, self.steps = uncalibrated(groups), steps
         self._samples = [_samples(groups, k) for k in range(n_groups)]
@@ -47,14 +55,29 @@ class Calibrator:
         self._edge_leverage = 2 / p * design.membership[1:] / in_component[:, None]
         self._most_repeated = np.full((n_groups, n_groups), np.inf)
         self._dispersion = np.eye(n_groups)
-        self._left, self._averaged = steps, max(1, steps // 2)
+        self._first_scale = self.current.scale if scales is None else np.tile(scales, (n_groups, 1))
+        self._warming_steps = 0 if scales is None else min(_MOST_WARMING_STEPS, steps // 2)
+        self._left, self._averaged = steps, max(1, (steps - self._warming_steps) // 2)
         self._log_scale_sum = np.zeros_like(self.current.scale)
         self._dispersion_sum = np.zeros_like(self._dispersion)
 
     @property
+    def is_warming(self) -> bool:
+        return self.steps - self._left < self._warming_steps
+
+    @property
+    def data_weight(self) -> float:
+        """The power of the likelihood. With no edges yet, a pair's evidence grows with s_ii; this first undoes that."""
+        if not self.is_warming:
+            return 1.0
+        first = min(1.0, _MILD_VARIANCE / np.mean(self._first_scale**2))
+        warmed = (self.steps - self._left + 1) / self._warming_steps
+        return first ** (1 - warmed)
+
+    @property
     def wants_dispersion(self) -> bool:
-        """φ moves slowly and costs as much as a sweep, so only every third step measures it."""
-        return (self.steps - self._left) % 3 == 0
+        """φ moves slowly and costs as much as a sweep, so only every fifth step measures it."""
+        return (self.steps - self._left) % 5 == 0
 
     def dispersion(self, network: Network) -> Floats:
         """φ under one chain's draw. Chains may call this at the same time."""
@@ -85,7 +108,7 @@ class Calibrator:
         """Start from the φ of no edges. From φ = 1, false edges would soak up the repeats and so hide the true φ."""
         single, self._most_repeated = self._parts(empty)
         self._dispersion = _at_least_one(single + self._most_repeated)
-        self._settle_on(self.current.scale)
+        self._settle_on(self._first_scale)
 
     def step(self, diagonal: Floats, dispersions: list[Floats]) -> Floats:
         """Move on, given the chains' mean ω_ii and any new φ. Returns the factor by which the scales changed."""
@@ -105,7 +128,7 @@ class Calibrator:
 
     def _settle_on(self, scale: Floats) -> None:
         within = self._dispersion.diagonal().copy()
-        self.current = Calibration(scale, within, self.current.blocks)
+        self.current = Calibration(scale, within)
         if self._paired:
             self.pairing = self._dispersion - np.diag(within)
 

@@ -1,5 +1,6 @@
 """The compiled entry points. Each is compiled once, for every model and design, and cached on disk."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -7,18 +8,19 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from bjns_core.sampling.arrays import LANES, Network, Scratch, Target
-from bjns_core.sampling.block_move import move_block
-from bjns_core.sampling.conditionals import update_diagonals, update_hyperparameters
+from bjns_core.sampling.conditionals import set_weights, update_diagonals, update_hyperparameters
 from bjns_core.sampling.disk_cache import entry_point
-from bjns_core.sampling.lanes import add_multiple, load, store
+from bjns_core.sampling.lanes import add_multiple, inlined, load, spliced, store
 from bjns_core.sampling.network import edge_count, set_pair
+from bjns_core.sampling.star_sweep import sweep_stars
 from bjns_core.sampling.sweep import sweep_pairs
 from bjns_core.sampling.tally import KEY, NEW_VOTES, VOTES, Tally, add_votes, count_draw, has_room, kappa
 from bjns_core.support.arrays import Floats, Singles
 
 KAPPA_EVERY = 10
 COUNTED, WAITING = range(2)  # the places in Record.position
-_BLOCKS_EVERY = 6  # sweeps; the blocks then cost about as much as the sweeps
+PAIRS, STARS, BOTH = range(3)  # for Target.moves; the stars alone serve to test them
+_RAREST_PAIRS = 0.125  # the least share of the sweeps that also visit each pair by itself
 
 
 class Record(NamedTuple):
@@ -45,11 +47,8 @@ def advance(
     """Sweep until `until` sweeps are counted. Returns early if `halt` is set or the tally needs more room."""
     while record.position[COUNTED] < until:
         if not record.position[WAITING]:
-            if not sweep_pairs(target, network, scratch, halt, rng):
+            if not _update_edges(target, network, scratch, halt, rng):
                 return
-            first_block = record.position[COUNTED] % _BLOCKS_EVERY  # the blocks take turns
-            for block in range(first_block, len(target.blocks), _BLOCKS_EVERY):
-                move_block(target, network, scratch, block, rng)
             update_diagonals(target, network, rng)
             record.position[WAITING] = 1
         if not has_room(tally, edge_count(network)):
@@ -66,6 +65,39 @@ def advance(
             for i in range(len(network.state)):
                 record.diagonal_sum[k, i] += network.diagonal[k, i]
         record.position[COUNTED], record.position[WAITING] = sweep + 1, 0
+
+
+@spliced
+def _update_edges(target: Target, network: Network, scratch: Scratch, halt: NDArray[np.uint8], rng: Generator) -> bool:
+    """A pass over the pairs, over the stars, or both. False if it was halted.
+
+    The choice depends on w alone, which neither pass changes, so any mixture samples the same posterior. Where one
+    component holds nearly all edges, the stars do the work. Where many share them, the pairs do, as they offer all.
+    """
+    set_weights(target, network, scratch)
+    offered, with_pairs = 0, True
+    if target.moves != PAIRS:
+        state, largest_share = _next_state(network, rng)
+        u = rng.random()
+        offered = state if u < largest_share and not target.splits_subjects[state] else 0
+        with_pairs = not offered or 1 - u < max(_RAREST_PAIRS, 2 * (1 - largest_share))
+    if with_pairs and target.moves != STARS and not sweep_pairs(target, network, scratch, halt, rng):
+        return False
+    return not offered or sweep_stars(target, network, scratch, offered, halt, rng)
+
+
+@inlined
+def _next_state(network: Network, rng: Generator) -> tuple[int, float]:
+    """A state for the stars, each with a share in proportion to √w_r; and the largest share."""
+    total = largest = 0.0
+    for r in range(len(network.odds)):
+        share = math.sqrt(network.odds[r])
+        total, largest = total + share, max(largest, share)
+    state, point = 1, rng.random() * total - math.sqrt(network.odds[0])
+    while point > 0 and state < len(network.odds):
+        point -= math.sqrt(network.odds[state])
+        state += 1
+    return state, largest / total
 
 
 @entry_point

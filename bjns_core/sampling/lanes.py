@@ -17,10 +17,13 @@ from numba.extending import intrinsic, models, overload, register_model
 from bjns_core.sampling.arrays import LANES
 
 Lanes = Any
+Panel = tuple[Lanes, Lanes, Lanes, Lanes]  # 64 values that stay in registers
 
 # Helpers allocate nothing, so they skip reference counting: its atomic updates would make the threads contend.
 inlined: Any = njit(forceinline=True, error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 compiled: Any = njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+# For a large helper with one caller: Numba splices its source in, and so compiles it once and not at every level.
+spliced: Any = njit(inline="always", error_model="numpy")
 
 _FLOAT, _INT = ir.FloatType(), ir.IntType(32)
 _VECTOR, _INTS = ir.VectorType(_FLOAT, LANES), ir.VectorType(_INT, LANES)
@@ -240,6 +243,30 @@ def _as_exponent(_: Any, lanes: Any) -> Any:
 def add_multiple(to: Any, at: int, source: Any, start: int, factor: float) -> None:
     """`to[at:][:16] += source[start:][:16] * factor`, on flattened arrays."""
     store(to, at, load(to, at) + load(source, start) * factor)
+
+
+@inlined
+def zero_panel() -> Panel:
+    return repeat(0.0), repeat(0.0), repeat(0.0), repeat(0.0)
+
+
+@inlined
+def load_panel(array: Any, at: int) -> Panel:
+    return load(array, at), load(array, at + LANES), load(array, at + 2 * LANES), load(array, at + 3 * LANES)
+
+
+@inlined
+def store_panel(array: Any, at: int, panel: Panel) -> None:
+    store(array, at, panel[0])
+    store(array, at + LANES, panel[1])
+    store(array, at + 2 * LANES, panel[2])
+    store(array, at + 3 * LANES, panel[3])
+
+
+@inlined
+def plus_multiple(x: Panel, y: Panel, factor: float) -> Panel:
+    """x + y · factor."""
+    return x[0] + y[0] * factor, x[1] + y[1] * factor, x[2] + y[2] * factor, x[3] + y[3] * factor
 
 
 _LOG2_E = 1.4426950408889634

@@ -1,6 +1,6 @@
 """The owner of a chain's tally: it makes room for the kernel, and turns the counts into segments."""
 
-from math import comb, isqrt
+from math import comb
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,15 +14,12 @@ from bjns_core.sampling.tally import (
     FULLEST,
     KEPT,
     KEY,
-    LEADER,
-    LEADER_VOTES,
     MOMENT_ROW,
     MOMENT_ROWS,
     NEW_VOTES,
     SWEEPS,
     Tally,
 )
-from bjns_core.support.arrays import Singles
 
 _FIRST_ENTRIES = 2**16
 
@@ -96,17 +93,3 @@ def _new_votes(entries: NDArray[np.int32]) -> tuple[NDArray[np.int32], NDArray[n
     votes = packed.astype(np.int32)
     packed >>= 32
     return packed.astype(np.int32), votes
-
-
-def seen_so_far(ledgers: list[Ledger]) -> tuple[Singles, NDArray[np.uint8]]:
-    """Over all chains, as symmetric p × p: how often each pair was an edge, and its leading state."""
-    p = isqrt(len(ledgers[0].tally.pairs))
-    share = np.zeros(p * p, np.float32)
-    leader, most_votes = np.zeros(p * p, np.uint8), np.zeros(p * p, np.int32)
-    for ledger in ledgers:
-        pairs, sweeps = ledger.tally.pairs, max(1, ledger.tally.used[SWEEPS])
-        share += pairs[:, EDGE_VOTES] / np.float32(len(ledgers) * sweeps)
-        ahead = pairs[:, LEADER_VOTES] > most_votes
-        leader[ahead], most_votes[ahead] = pairs[ahead, LEADER], pairs[ahead, LEADER_VOTES]
-    upper_share, upper_leader = share.reshape(p, p), leader.reshape(p, p)
-    return upper_share + upper_share.T, upper_leader + upper_leader.T

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bjns_core.sampling.arrays import IN_PANEL, LANES, PANEL, PANEL_BITS, Network, Target
-from bjns_core.sampling.lanes import Lanes, inlined, item, load, lowest_bit, matching
+from bjns_core.sampling.lanes import Panel, inlined, item, load, load_panel, lowest_bit, matching, plus_multiple, zero_panel
 
 
 @inlined
@@ -21,24 +21,49 @@ def panel_start(target: Target, k: int, panel: int) -> int:
 
 
 @inlined
-def product_row(target: Target, network: Network, k: int, i: int, panel: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """Row i of G^k = Ω^k S^k across one panel, as four vectors that stay in registers."""
+def weighted_covariance(target: Target, groups: int, i: int, j: int) -> float:
+    """Σ m_k s^k_ij over some groups, given as bits."""
+    at = panel_start(target, 0, j >> PANEL_BITS) + i * PANEL + (j & IN_PANEL)
+    if groups == (1 << len(target.weight)) - 1:
+        return item(target.pooled, at)
+    total = np.float32(0)
+    while groups:
+        k = lowest_bit(groups)
+        groups &= groups - 1
+        total += item(target.weight, k) * item(target.covariance, panel_start(target, k, 0) + at)
+    return total
+
+
+@inlined
+def weighted_row(target: Target, groups: int, i: int, panel: int) -> Panel:
+    """Row i of Σ m_k S^k over some groups, across one panel."""
+    row = panel_start(target, 0, panel) + i * PANEL
+    if groups == (1 << len(target.weight)) - 1:
+        return load_panel(target.pooled, row)
+    total = zero_panel()
+    while groups:
+        k = lowest_bit(groups)
+        groups &= groups - 1
+        total = plus_multiple(total, load_panel(target.covariance, panel_start(target, k, 0) + row), target.weight[k])
+    return total
+
+
+@inlined
+def product_row(target: Target, network: Network, k: int, i: int, panel: int) -> Panel:
+    """Row i of G^k = Ω^k S^k across one panel."""
     s, start = target.covariance, panel_start(target, k, panel)
     group, row = np.uint64(k), np.uint64(i)
-    at, omega = start + i * PANEL, network.diagonal[group, row]
-    g0, g1 = load(s, at) * omega, load(s, at + LANES) * omega
-    g2, g3 = load(s, at + 2 * LANES) * omega, load(s, at + 3 * LANES) * omega
+    g = plus_multiple(zero_panel(), load_panel(s, start + i * PANEL), network.diagonal[group, row])
     if panel * PANEL + LANES >= len(network.state):  # a last panel that is nearly all padding
+        first = g[0]
         for place in range(network.degree[group, row]):
             t = network.neighbours[group, row, np.uint64(place)]
-            g0 = g0 + load(s, start + t * PANEL) * network.value[row, t]
-        return g0, g1, g2, g3
+            first = first + load(s, start + t * PANEL) * network.value[row, t]
+        return first, g[1], g[2], g[3]
     for place in range(network.degree[group, row]):
         t = network.neighbours[group, row, np.uint64(place)]
-        at, value = start + t * PANEL, network.value[row, t]
-        g0, g1 = g0 + load(s, at) * value, g1 + load(s, at + LANES) * value
-        g2, g3 = g2 + load(s, at + 2 * LANES) * value, g3 + load(s, at + 3 * LANES) * value
-    return g0, g1, g2, g3
+        g = plus_multiple(g, load_panel(s, start + t * PANEL), network.value[row, t])
+    return g
 
 
 @inlined

@@ -2,7 +2,7 @@
 
 Numbers in brackets are the paper's equations, and docs/method.md has what the calibrated model changes. No fit runs
 this. The tests hold the kernel against it, and benchmarks/speed.py measures the kernel against it. Like the paper's
-listing it has no S² factor on the number of edges, and no block move.
+listing it has no S² factor on the number of edges, and no stars.
 
 The steps are plain Python when Python calls them, and are compiled as a part of `sweep`.
 """

@@ -3,9 +3,8 @@
 The chains meet only between rounds, and each has its own random stream, so threads never change the result.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from functools import partial
 from math import ceil
 from time import perf_counter
@@ -18,20 +17,20 @@ from bjns_core.model.design import Design
 from bjns_core.model.groups import Groups
 from bjns_core.model.posterior import Moments, Posterior, Segment, Trace
 from bjns_core.model.settings import PILOT_STEPS, ROUND, Settings, steps_within
-from bjns_core.sampling.blocks import choose_blocks, partners_in, pooled_covariance
 from bjns_core.sampling.calibration import Calibrator, uncalibrated
 from bjns_core.sampling.chain import Chain
+from bjns_core.sampling.collinearity import find_collinearity
+from bjns_core.sampling.conditionals import FIXED
 from bjns_core.sampling.extremes import without_extremes
-from bjns_core.sampling.kernel import KAPPA_EVERY
-from bjns_core.sampling.ledger import seen_so_far
-from bjns_core.sampling.target import apply_calibration, correlation_panels, make_target, splits_subjects
+from bjns_core.sampling.kernel import BOTH, KAPPA_EVERY
+from bjns_core.sampling.target import apply_calibration, correlation_panels, make_target
 from bjns_core.support.arrays import Floats, Singles
 from bjns_core.support.blas import one_blas_thread
 from bjns_core.support.memory import release_freed_memory
 from bjns_core.support.work import available_cores
 
 Outcome = TypeVar("Outcome")
-_LEAST_STEPS = 10  # of calibration, before the draws say which pairs are likely
+_MEASURING_CHAINS = 4  # φ hardly differs between chains
 _ROUND_SECONDS = 0.2
 _MERGED_AT_ONCE = 50_000  # pairs; all at once would copy the whole table
 _LEAST_SEGMENTS = 4  # over all chains: the batches behind the Monte Carlo error
@@ -122,47 +121,49 @@ class Sampler:
     @one_blas_thread()
     def _calibrate(self) -> None:
         """Put the data in the target, under the calibration that all kept draws are to have."""
-        target, is_new = self._target, self.first_sweep == 0
-        groups = self._groups if target.published else without_extremes(self._groups)
+        published, is_new = self._target.published, self.first_sweep == 0
+        groups = self._groups if published else without_extremes(self._groups)
         correlation = correlation_panels(groups)
+        scales = None
+        if not published and (collinearity := find_collinearity(correlation, groups.sizes)):
+            self._target = self._target._replace(moves=BOTH)
+            scales, self._target.partners[:] = collinearity
+        for chain in self.chains:
+            chain.target = self._target
         steps = steps_within(self._burn_in)
         pairing = np.zeros((len(groups.names),) * 2)
-        if not target.published and (len(target.contrast) or (is_new and not steps)):
-            pilot = self._pilot(groups, correlation)
+        if not published and (len(self._target.contrast) or (is_new and not steps)):
+            pilot = Calibrator(groups, self._design, PILOT_STEPS, scales=scales)
+            # On an extra chain. It depends on no draw, so a continued run repeats it.
+            extra = Chain(self._target, len(self.chains), self._seed, PILOT_STEPS * ROUND)
+            self._take_steps(pilot, [extra], correlation)
             pairing = pilot.pairing
             if is_new:
                 self._calibration = pilot.current
-        if not target.published and is_new and steps:
-            calibrator = Calibrator(groups, self._design, steps, pairing)
-            for step in self._steps(calibrator, self.chains, correlation):
-                if step >= _LEAST_STEPS and step in (steps // 4, steps // 2, steps):
-                    self._choose_blocks()
-            self._calibration = replace(calibrator.current, blocks=self._calibration.blocks)
-        apply_calibration(target, correlation, groups.sizes, self._calibration, pairing)
+        if not published and is_new and steps:
+            calibrator = Calibrator(groups, self._design, steps, pairing, scales=scales)
+            self._take_steps(calibrator, self.chains, correlation)
+            self._calibration = calibrator.current
+        apply_calibration(self._target, correlation, groups.sizes, self._calibration, pairing)
 
-    def _pilot(self, groups: Groups, correlation: Singles) -> Calibrator:
-        """Calibrate on an extra chain. It depends on no draw, so a continued run repeats it."""
-        chain = Chain(self._target, len(self.chains), self._seed, PILOT_STEPS * ROUND)
-        calibrator = Calibrator(groups, self._design, PILOT_STEPS)
-        for _ in self._steps(calibrator, [chain], correlation):
-            pass
-        return calibrator
-
-    def _steps(self, calibrator: Calibrator, chains: list[Chain], correlation: Singles) -> Iterator[int]:
-        """Take the calibrator's steps unless halted, and yield the number of each."""
+    def _take_steps(self, calibrator: Calibrator, chains: list[Chain], correlation: Singles) -> None:
+        """All of the calibrator's steps, unless halted."""
 
         def one_round(chain: Chain) -> Floats | None:
             chain.record.diagonal_sum[:] = 0
             chain.advance(chain.sweeps + ROUND, keep=False, halt=self._halt)
-            return calibrator.dispersion(chain.network) if calibrator.wants_dispersion else None
+            measures = calibrator.wants_dispersion and chain in chains[:_MEASURING_CHAINS]
+            return calibrator.dispersion(chain.network) if measures else None
 
         def apply() -> None:
-            calibration, sizes = calibrator.current, self._groups.sizes
-            apply_calibration(self._target, correlation, sizes, calibration, calibrator.pairing)
+            target, sizes = self._target, self._groups.sizes
+            apply_calibration(target, correlation, sizes, calibrator.current, calibrator.pairing, calibrator.data_weight)
+            for chain in chains:
+                chain.target = target._replace(diagonals=FIXED) if calibrator.is_warming else target
 
         calibrator.begin(chains[0].network)
         apply()
-        for step in range(1, calibrator.steps + 1):
+        for _ in range(calibrator.steps):
             dispersions = [measured for measured in self._each(one_round, chains) if measured is not None]
             if self._halt[0]:
                 return
@@ -171,20 +172,6 @@ class Sampler:
             for chain in chains:
                 chain.network.diagonal[:] /= change
             apply()
-            yield step
-
-    def _choose_blocks(self) -> None:
-        share, leader = seen_so_far([chain.ledger for chain in self.chains])
-        share[splits_subjects(self._target)[leader]] = 0  # the block move knows no contrasts
-        self._use_blocks(choose_blocks(pooled_covariance(self._target), share, leader))
-
-    def _use_blocks(self, blocks: NDArray[np.int32]) -> None:
-        self._calibration = replace(self._calibration, blocks=blocks)
-        if len(blocks) or len(self._target.blocks):
-            partners = partners_in(blocks, pooled_covariance(self._target))
-            self._target = self._target._replace(blocks=blocks.copy(), partners=partners)
-            for chain in self.chains:
-                chain.target = self._target
 
     def _advance(self, until: int, *, keep: bool) -> None:
         """In short rounds, so that chains that share a thread all move and a stop leaves them level."""
@@ -211,7 +198,6 @@ class Sampler:
         return list(map(action, chains) if self._pool is None else self._pool.map(action, chains))
 
     def _restore(self, earlier: Posterior) -> None:
-        self._use_blocks(earlier.calibration.blocks)
         trace = earlier.trace
         for chain, state, edges, kappa in zip(self.chains, earlier.chains, trace.edges, trace.kappa, strict=True):
             chain.restore(state, [part for part in earlier.segments if part.chain == chain.number], len(edges))

@@ -17,7 +17,6 @@ from bjns_core.sampling.conditionals import (
     draw_penalties,
     draw_states,
     edge_log_odds,
-    set_weights,
     undecided,
 )
 from bjns_core.sampling.lanes import (
@@ -31,7 +30,9 @@ from bjns_core.sampling.lanes import (
     load_strided,
     lowest_bit,
     repeat,
+    spliced,
     store,
+    store_panel,
 )
 from bjns_core.sampling.network import edge_bits, edge_count, panel_start, product_row, set_pair
 from bjns_core.sampling.variates import random_bits
@@ -41,7 +42,6 @@ from bjns_core.sampling.variates import random_bits
 def sweep_pairs(target: Target, network: Network, scratch: Scratch, halt: NDArray[np.uint8], rng: Generator) -> bool:
     """Update every pair once. Returns False if `halt` was set on the way, which leaves a valid state."""
     p = len(network.state)
-    set_weights(target, network, scratch)
     for top in range(0, p, PANEL):
         for left in range(top, p, PANEL):
             if halt[0]:
@@ -67,12 +67,10 @@ def _place(k: int, i: int, j: int) -> int:
 def _load_products(target: Target, network: Network, scratch: Scratch, first: int, end: int, left: int) -> None:
     for k in range(len(target.weight)):
         for i in range(first, end):
-            products, at = product_row(target, network, k, i, left >> PANEL_BITS), _place(k, i, left)
-            for part in range(4):
-                store(scratch.tiles, at + part * LANES, products[part])
+            store_panel(scratch.tiles, _place(k, i, left), product_row(target, network, k, i, left >> PANEL_BITS))
 
 
-@inlined
+@spliced
 def _sweep_strip(target: Target, network: Network, scratch: Scratch, strip: int, left: int, rng: Generator) -> None:
     """Update the pairs of 16 rows within one panel. In a front, lane l holds the pair (strip + l, left + front − l)."""
     p = len(network.state)
@@ -97,7 +95,7 @@ def _sweep_strip(target: Target, network: Network, scratch: Scratch, strip: int,
             _update_front(target, network, scratch, strip, left + front, lanes, edges, rng)
 
 
-@inlined
+@spliced
 def _take_out_edges(target: Target, network: Network, scratch: Scratch, strip: int, height: int, left: int) -> None:
     """Note each front's edges, and subtract an edge's own term ω_ij (s_ii + s_jj) from its G_ij."""
     for front in range(len(scratch.edges)):
@@ -120,7 +118,7 @@ def _take_out_edges(target: Target, network: Network, scratch: Scratch, strip: i
                 scratch.tiles[np.uint64(_place(k, i, j))] -= value * variances
 
 
-@inlined
+@spliced
 def _load_front(target: Target, scratch: Scratch, strip: int, left: int, front: int) -> None:
     """a_k = m_k (s_ii + s_jj) and b_k = m_k (G_ij + G_ji) − ω^k_ij a_k. Lanes outside the tile read its margins."""
     stride = target.variance.shape[1]
@@ -135,7 +133,7 @@ def _load_front(target: Target, scratch: Scratch, strip: int, left: int, front: 
         add_contrasts(target, scratch)
 
 
-@inlined
+@spliced
 def _update_front(
     target: Target, network: Network, scratch: Scratch, strip: int, right: int, lanes: int, edges: int, rng: Generator
 ) -> None:
@@ -164,7 +162,7 @@ def _update_front(
         _change_pair(target, network, scratch, strip + lane, right - lane, state, drawn)
 
 
-@inlined
+@spliced
 def _change_pair(target: Target, network: Network, scratch: Scratch, i: int, j: int, state: int, value: float) -> None:
     """Set a pair, and carry each step of ω^k_ij into the tile: G_i· += step S_j· and G_j· += step S_i·."""
     pair = i * network.state.shape[1] + j

@@ -11,8 +11,9 @@ from bjns_core.model.design import Design
 from bjns_core.model.groups import Groups
 from bjns_core.model.posterior import Calibration
 from bjns_core.model.settings import EdgeCountPrior, Settings
-from bjns_core.sampling.arrays import BLOCK, LANES, MOST_FEATURES, PANEL, PARTNERS, Target, aligned_zeros, padded
+from bjns_core.sampling.arrays import LANES, MOST_FEATURES, PANEL, PARTNERS, Target, aligned_zeros, padded
 from bjns_core.sampling.conditionals import DRAW, MODE
+from bjns_core.sampling.kernel import PAIRS
 from bjns_core.sampling.pairing import contrast_weights, paired_samples
 from bjns_core.sampling.variates import STRIPS
 from bjns_core.support.arrays import Floats, Singles
@@ -45,25 +46,27 @@ def make_target(groups: Groups, design: Design, settings: Settings, truth: NDArr
     paired = not published and bool(paired_samples(groups))
     return Target(
         covariance=aligned_zeros((n_groups, padded(p, PANEL) // PANEL, p, PANEL)),
+        pooled=aligned_zeros((padded(p, PANEL) // PANEL, p, PANEL)),
         variance=aligned_zeros((n_groups, padded(p, PANEL) + LANES)),
         reversed_variance=np.ones((n_groups + 1, padded(p, PANEL) + LANES), np.float32),
         least_variance=np.zeros(n_groups, np.float32),
         weight=np.zeros(n_groups, np.float32),
         contrast=np.zeros((n_groups, n_groups) if paired else (0, 0), np.float32),
         state_contrast=np.zeros(len(design.membership), np.float32),
+        splits_subjects=np.zeros(len(design.membership), np.uint8),
         members=design.membership @ (1 << np.arange(n_groups, dtype=np.int64)),
         published=published,
         learn_odds=not published and prior is None,
         learn_slab=not published,
         diagonals=DRAW if settings.diagonals == "draw" else MODE,
         early_exit=not published,
+        moves=PAIRS,
         shrinkage=(shape, rate),
         gamma_strips=gammaincinv(shape + 0.5, np.arange(STRIPS) / STRIPS),
         edge_log_odds=(0.0, 0.0, 0.0) if prior is None else _edge_log_odds(prior, p * (p - 1) // 2),
         edge_limit=-1 if prior is None else prior.tau,
         truth=np.zeros((0, 0), np.int16) if truth is None else truth,
-        blocks=np.zeros((0, BLOCK), np.int32),
-        partners=np.zeros((0, BLOCK, PARTNERS), np.uint8),
+        partners=np.repeat(np.arange(p, dtype=np.int16)[:, None], PARTNERS, axis=1),
     )
 
 
@@ -73,6 +76,7 @@ def apply_calibration(
     sizes: tuple[int, ...],
     calibration: Calibration,
     pairing: Floats,
+    data_weight: float = 1.0,
 ) -> None:
     """Set S, E and m_k = (n_k − 1) / 2φ_k (published: n_k) in place. No chain may be running.
 
@@ -89,20 +93,22 @@ def apply_calibration(
     target.least_variance[:] = target.variance[:, :p].min(axis=1)
     dispersion = calibration.dispersion + pairing.sum(axis=1)
     weight = np.array(sizes) if target.published else (np.array(sizes) - 1) / (2 * dispersion)
-    target.weight[:] = weight
+    weight = weight * data_weight
+    set_group_weights(target, weight)
     if len(target.contrast):
         set_contrast(target, contrast_weights(weight, calibration.dispersion, pairing))
+
+
+def set_group_weights(target: Target, weight: Floats) -> None:
+    target.weight[:] = weight
+    np.einsum("k,k...->...", target.weight, target.covariance, out=target.pooled)
 
 
 def set_contrast(target: Target, contrast: Floats) -> None:
     membership = _membership(target)
     target.contrast[:] = contrast
     target.state_contrast[:] = np.einsum("rk,kl,rl->r", membership, contrast, membership).clip(0)
-
-
-def splits_subjects(target: Target) -> NDArray[np.bool_]:
-    """Per state, whether it parts groups that are paired to a degree that matters."""
-    return target.state_contrast > _SLIGHT * (_membership(target) @ target.weight)
+    target.splits_subjects[:] = target.state_contrast > _SLIGHT * (membership @ target.weight)
 
 
 def _membership(target: Target) -> NDArray[np.int64]:

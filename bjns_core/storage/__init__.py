@@ -23,7 +23,7 @@ from bjns_core.support.files import atomic_file, reason
 from bjns_core.version import __version__
 
 FORMAT = "bjns-analysis"
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _MANIFEST = "manifest.json"
 _ANALYSIS = "analysis.json"
 _LIMIT = f"{MAX_UNPACKED_BYTES // 1024**3} GB"
@@ -106,6 +106,7 @@ def _read_analysis(archive: Archive, kind: type[Stored]) -> Stored:
     tree = read_members(archive.read_json(_ANALYSIS), archive)
     if tree["preparation"] is not None:
         tree["preparation"]["groups"] = tree["groups"]
+    tree["selection"].setdefault("least_support", 0.0)  # before version 4; the file keeps the edges that it had
     result = from_tree(tree, kind)
     if result.preparation is None:
         return result

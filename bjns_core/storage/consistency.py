@@ -12,7 +12,6 @@ from bjns_core.model.groups import Groups
 from bjns_core.model.posterior import ChainState, Posterior, Segment
 from bjns_core.model.prepared import Prepared
 from bjns_core.model.stored import StoredResult
-from bjns_core.sampling.arrays import BLOCK, STATE_BITS
 from bjns_core.storage.archive import require
 
 
@@ -108,17 +107,9 @@ def _check_posterior(posterior: Posterior) -> None:
     require(moments.sums.shape == (len(moments.pairs), n_groups, 3) and _finite(moments.sums), "posterior/moments")
     require(_positive(calibration.scale, (n_groups, posterior.n_features)), "posterior/calibration")
     require(_positive(calibration.dispersion, (n_groups,)), "posterior/calibration")
-    require(calibration.blocks.shape[1:] == (BLOCK,), "posterior/calibration")
-    require(all(_sound_block(keys, posterior) for keys in calibration.blocks), "posterior/calibration")
     require(trace.edges.ndim == 3 and trace.edges.shape[::2] == (n_chains, n_states - 1), "posterior/trace")
     require(0 <= trace.burn_in <= trace.edges.shape[1], "posterior/trace")
     require(trace.kappa.ndim == 2 and trace.kappa.shape == (n_chains, *trace.kappa_sweeps.shape), "posterior/trace")
-
-
-def _sound_block(keys: np.ndarray, posterior: Posterior) -> bool:
-    """At least one candidate, no pair twice, and padding only at the end."""
-    pairs, states = np.divmod(keys[: np.count_nonzero(keys)], 1 << STATE_BITS)
-    return _are_edges(pairs, states, posterior) and 0 < len(pairs) == len(np.unique(pairs))
 
 
 def _sound_segment(segment: Segment, posterior: Posterior) -> bool:

@@ -14,7 +14,7 @@ from bjns_core.sampling.arrays import PANEL
 from bjns_core.sampling.calibration import uncalibrated
 from bjns_core.sampling.chain import Chain
 from bjns_core.sampling.conditionals import FIXED
-from bjns_core.sampling.target import apply_calibration, make_target, set_contrast
+from bjns_core.sampling.target import apply_calibration, make_target, set_contrast, set_group_weights
 
 GO_ON = np.zeros(1, np.uint8)
 
@@ -33,7 +33,7 @@ def bare_chain(covariances, weights, *, sweeps, settings=None, contrast=None, **
     correlations = covariances / calibration.scale[:, None] / calibration.scale[:, :, None]
     panels = np.pad(correlations, ((0, 0), (0, 0), (0, -p % PANEL))).reshape(n_groups, p, -1, PANEL).swapaxes(1, 2)
     apply_calibration(target, panels.astype(np.float32), groups.sizes, calibration, np.zeros((n_groups, n_groups)))
-    target.weight[:] = weights
+    set_group_weights(target, weights)
     if contrast is not None:
         target = target._replace(contrast=np.zeros((n_groups, n_groups), np.float32))
         set_contrast(target, contrast)

@@ -2,12 +2,10 @@
 
 import numpy as np
 import pytest
-from numba import njit
 
 from bjns_core.model.settings import EdgeCountPrior, Settings
-from bjns_core.sampling.arrays import BLOCK, empty_scratch
-from bjns_core.sampling.block_move import move_block
-from bjns_core.sampling.blocks import partners_in, pooled_covariance
+from bjns_core.sampling.arrays import SLOTS
+from bjns_core.sampling.kernel import BOTH, PAIRS, STARS
 from tests.sampling.bare_chain import bare_chain, kernel_course, reference_course
 from tests.sampling.enumeration import exact_posterior, normal_slab, published_slab
 
@@ -35,6 +33,7 @@ def copies_of_the_problem(copies, sweeps, problem=COVARIANCES, **options):
     chain, membership = bare_chain(covariances, WEIGHTS, sweeps=sweeps, **options)
     chain.network.diagonal[:, places] = DIAGONAL[:, None]
     chain.network.slab[0] = SLAB
+    chain.target.partners[places, :2] = np.stack([np.roll(places, 1, axis=1), np.roll(places, 2, axis=1)], axis=2)
     return chain, membership, places
 
 
@@ -72,15 +71,6 @@ def assert_same(found, expected):
     np.testing.assert_allclose(found[1], expected[1], atol=0.004)
 
 
-def with_blocks(chain, places, states):
-    p = len(chain.network.state)
-    keys = (places[:, FIRST] * p + places[:, SECOND]) * 256 + states
-    per_block = BLOCK // 3
-    rows = [keys[start : start + per_block].ravel() for start in range(0, len(keys), per_block)]
-    blocks = np.array([np.pad(row, (0, BLOCK - len(row))) for row in rows], np.int32)
-    chain.target = chain.target._replace(blocks=blocks, partners=partners_in(blocks, pooled_covariance(chain.target)))
-
-
 @pytest.mark.parametrize("early_exit", [False, True])
 @pytest.mark.parametrize(("copies", "sweeps"), [(1, 60_000), (45, 2_000)])
 def test_the_calibrated_sweep(copies, sweeps, early_exit):
@@ -91,11 +81,11 @@ def test_the_calibrated_sweep(copies, sweeps, early_exit):
     assert distance(found, exact(membership, by_odds(ODDS * [1, 1.2, 1]), normal_slab(SLAB))) > TOLERANCE
 
 
-@pytest.mark.parametrize("rarity", [1, 100])
-def test_the_paired_sweep(rarity):
+@pytest.mark.parametrize(("rarity", "moves"), [(1, PAIRS), (100, PAIRS), (1, BOTH)])
+def test_the_paired_sweep(rarity, moves):
     """The groups have one covariance, and their diagonals set them apart. Rare edges try the early exit."""
     same, contrast, odds = COVARIANCES[[0, 0]], 5.0 * np.array([[1, -1], [-1, 1]]), ODDS / rarity
-    chain, membership, places = copies_of_the_problem(45, 3_000, same, contrast=contrast)
+    chain, membership, places = copies_of_the_problem(45, 3_000, same, contrast=contrast, moves=moves)
     chain.network.odds[:] = odds
     found = sampled(chain, places, 3_000)
     prior = {"log_prior": by_odds(odds), "slabs": normal_slab(SLAB)}
@@ -111,12 +101,10 @@ def test_the_early_exit_where_nearly_every_front_takes_it():
     assert 1 - found[0][0, 0, 0] == pytest.approx(1 - expected[0][0, 0, 0], rel=0.03)
 
 
-@pytest.mark.parametrize("blocks", [False, True])
-def test_the_prior_on_the_number_of_edges(blocks):
+@pytest.mark.parametrize("moves", [PAIRS, BOTH])
+def test_the_prior_on_the_number_of_edges(moves):
     settings = Settings(edge_prior=EdgeCountPrior(q1=0.3, q2=0.15, tau=1))
-    chain, membership, places = copies_of_the_problem(1, 60_000, settings=settings)
-    if blocks:
-        with_blocks(chain, places, [1, 2, 2])
+    chain, membership, places = copies_of_the_problem(1, 60_000, settings=settings, moves=moves)
 
     def log_prior(states):
         edges = np.count_nonzero(states)
@@ -143,28 +131,29 @@ def test_the_reference_sweep(model):
     assert_same(summarised(course.states, course.values), exact(membership, *prior))
 
 
-def test_sweeps_and_block_moves_together():
-    chain, membership, places = copies_of_the_problem(45, 2_000)
+@pytest.mark.parametrize("odds", [ODDS, ODDS * [10, 0.01, 0.01]], ids=["even", "nearly all shared"])
+def test_pairs_and_stars_together(odds):
+    chain, membership, places = copies_of_the_problem(45, 2_000, moves=BOTH)
+    chain.network.odds[:] = odds
+    assert_same(sampled(chain, places, 2_000), exact(membership, by_odds(odds), normal_slab(SLAB)))
+
+
+@pytest.mark.parametrize(("copies", "sweeps"), [(1, 400_000), (45, 10_000)])
+def test_the_stars_alone(copies, sweeps):
+    """With 45 copies a star holds edges to other copies too, in all three panels."""
+    chain, membership, places = copies_of_the_problem(copies, sweeps, moves=STARS)
     chain.network.odds[:] = ODDS
-    with_blocks(chain, places, [1, 2, 2])
-    assert_same(sampled(chain, places, 2_000), exact(membership, by_odds(ODDS), normal_slab(SLAB)))
+    found = sampled(chain, places, sweeps)
+    assert_same(found, exact(membership, by_odds(ODDS), normal_slab(SLAB)))
+    assert distance(found, exact(membership, by_odds(ODDS * [1, 1.2, 1]), normal_slab(SLAB))) > TOLERANCE
 
 
-def test_the_block_move_alone():
-    """Alone it reaches only its candidates' states, so it must sample the posterior restricted to those."""
-    candidates = np.array([1, 2, 2])
-    chain, membership, places = copies_of_the_problem(42, 1)
-    with_blocks(chain, places, candidates)
-    scratch = empty_scratch(2, places.size, 3)
-    scratch.log_weight[1:] = np.log(ODDS * np.sqrt(SLAB))
-    one_block = njit(lambda target, network, scratch, rng: move_block(target, network, scratch, 0, rng))
-
-    def log_prior(states):
-        return by_odds(ODDS)(states) if ((states == 0) | (states == candidates)).all() else -np.inf
-
-    states, values = [], []
-    for _ in range(2_000):
-        one_block(chain.target, chain.network, scratch, chain.rng)
-        states.append(chain.network.state[pairs_of(places)])
-        values.append(chain.network.value[pairs_of(places)])
-    assert_same(summarised(states, values), exact(membership, log_prior, normal_slab(SLAB)))
+def test_stars_that_are_full_leave_the_rest_to_the_pairs():
+    """These odds give a feature about as many edges as a star has slots, so some stars fill up and others are skipped."""
+    odds = ODDS * [40, 0.1, 0.1]
+    chain, membership, places = copies_of_the_problem(40, 1_500, moves=BOTH)
+    chain.network.odds[:] = odds
+    found = sampled(chain, places, 1_500)
+    degrees = np.count_nonzero(chain.network.value, axis=1)
+    assert degrees.min() < SLOTS - 1 < degrees.max()
+    assert_same(found, exact(membership, by_odds(odds), normal_slab(SLAB)))

@@ -79,5 +79,3 @@ def test_a_paired_run_on_collinear_features_continues_as_one_long_run():
     continued = run_longer(bjns.fit(tables, **options), 60).wait()
     assert_same_draws(continued, bjns.fit(tables, **options | {"draws": SHORT["draws"] + 60}))
     assert "g2 only" in set(continued.edges["component"])
-    blocks = continued.posterior.calibration.blocks
-    assert set(blocks[blocks > 0] % 256) == {continued.design.index("Shared by all") + 1}

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import bjns_core as bjns
-from bjns_core.analysis.convergence import convergence
+from bjns_core.fitting.convergence import convergence
 from bjns_core.analysis.interchangeable import interchangeable
 from bjns_core.fitting import run_longer
 from tests.sampling.studies import noise

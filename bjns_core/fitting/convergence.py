@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from arviz_stats.base import array_stats
 from numpy.typing import NDArray
 
 from bjns_core.model.posterior import Posterior, Segment
@@ -18,6 +17,8 @@ CLEAR_SHIFT = 0.15  # of a probability; a call that changes on less sat at the s
 _CHANGING_SHARE = 0.03  # of all edges
 _CHANGING_SHARE_OF_COMPONENT = 0.1
 _FEWEST_CHANGES = 0.15  # expected edges: chains that are torn over a single edge reach this
+_CHANGING_SHARE_OF_SPECIFIC = 0.07  # two seeds then share about five in six of those that either names
+_FEWEST_SPECIFIC_CHANGES = 2
 _COUNT_ERROR_SHARE = 0.15  # of the edges per draw
 _FEWEST_AT_STAKE = 0.75  # selected edges; a near-empty count can have any R-hat
 _LEAST_DRAWS = 100  # with fewer in a chain, the diagnostics themselves are noise
@@ -62,6 +63,7 @@ class _Changes:
     clear: Floats  # in all, and then by component
     at_threshold: float
     specific_at_threshold: float
+    specific: float  # clear or not
 
 
 class _Parts:
@@ -90,20 +92,38 @@ class _Parts:
 
 
 def convergence(result: Result) -> Convergence:
-    parts, trace = _Parts(result), result.posterior.trace
-    kept = trace.edges[:, trace.burn_in :]
+    parts = _Parts(result)
     changes = _expected_changes(parts, result.design.membership)
-    counts = _counts(result, kept, changes.clear)
-    if kept.shape[1] < _LEAST_DRAWS or len(parts) < 2:
-        doubt = f"{counted(kept.shape[1], 'draw')} a chain are too few to tell"
-    else:
-        doubt = _changing_edges(counts) or _unsteady_count(counts)
+    counts, series = _counts(result, changes.clear), _series(result)
+    doubt = _doubt(counts, series, len(parts))
     verdict = (
         f"Run longer before you rely on single edges: {doubt}."
         if doubt
         else _reassurance(len(result.calls.rows), changes)
     )
+    counts.insert(3, "r_hat", list(map(_r_hat, series)))
+    counts.insert(4, "effective_draws", list(map(_effective_draws, series)))
     return Convergence(not doubt, verdict, counts, _agreement(parts))
+
+
+def has_settled(result: Result) -> bool:
+    """Whether a default run may end: its verdict is good, and another seed would name much the same specific edges.
+
+    Those are few, so that a good verdict allows many of them to sit at the selection threshold.
+    """
+    parts, membership = _Parts(result), result.design.membership
+    changes = _expected_changes(parts, membership)
+    specific = np.count_nonzero(~membership[result.calls.states].all(axis=1))
+    if changes.specific > max(_FEWEST_SPECIFIC_CHANGES, _CHANGING_SHARE_OF_SPECIFIC * specific):
+        return False
+    return not _doubt(_counts(result, changes.clear), _series(result), len(parts))
+
+
+def _doubt(counts: pd.DataFrame, series: list[Floats], n_parts: int) -> str:
+    draws = series[0].shape[1]
+    if draws < _LEAST_DRAWS or n_parts < 2:
+        return f"{counted(draws, 'draw')} a chain are too few to tell"
+    return _changing_edges(counts) or _unsteady_count(counts, series)
 
 
 def _independent_parts(posterior: Posterior) -> list[tuple[Segment, ...]]:
@@ -118,7 +138,7 @@ def _expected_changes(parts: _Parts, membership: NDArray[np.bool_]) -> _Changes:
     n_states, n_groups = membership.shape
     is_specific = np.isin(membership.sum(axis=1), range(1, n_groups))
     whole, halves = parts.read(np.arange(len(parts))), _halves(len(parts))
-    clear_changes, at_threshold = np.zeros(n_states), np.zeros(2)
+    clear_changes, others = np.zeros(n_states), np.zeros(3)
     for chosen in halves:
         half = parts.read(np.array(chosen))
         changed = half.states != whole.states
@@ -128,8 +148,8 @@ def _expected_changes(parts: _Parts, membership: NDArray[np.bool_]) -> _Changes:
         clear_changes += np.r_[clear.sum(), (left + joined)[1:]] / len(halves)
         borderline = changed & ~clear
         specific = is_specific[whole.states] | is_specific[half.states]
-        at_threshold += np.array([borderline.sum(), (borderline & specific).sum()]) / len(halves)
-    return _Changes(clear_changes, *at_threshold)
+        others += np.sum([borderline, borderline & specific, changed & specific], axis=1) / len(halves)
+    return _Changes(clear_changes, *others)
 
 
 def _halves(n_parts: int) -> list[tuple[int, ...]]:
@@ -147,29 +167,59 @@ def _agreement(parts: _Parts) -> float:
     return float((first == second)[either].mean()) if either.any() else 1.0
 
 
-def _counts(result: Result, kept: NDArray[np.int32], clear_changes: Floats) -> pd.DataFrame:
-    selected = np.bincount(result.calls.states, minlength=len(clear_changes))[1:]
-    series = [kept.sum(axis=2), *np.moveaxis(kept, 2, 0)]
-    edges = {"component": [_ALL, *result.design.labels], "selected": [selected.sum(), *selected]}
-    diagnostics = pd.DataFrame(
-        map(_diagnose, series), columns=["mean_edges", "r_hat", "effective_draws", "count_error"]
+def _series(result: Result) -> list[Floats]:
+    """The number of edges as chains × kept draws: of all components together, and then of each."""
+    trace = result.posterior.trace
+    kept = trace.edges[:, trace.burn_in :].astype(float)
+    return [kept.sum(axis=2), *np.moveaxis(kept, 2, 0)]
+
+
+def _counts(result: Result, clear_changes: Floats) -> pd.DataFrame:
+    selected, series = np.bincount(result.calls.states, minlength=len(clear_changes))[1:], _series(result)
+    return pd.DataFrame(
+        {
+            "component": [_ALL, *result.design.labels],
+            "selected": [selected.sum(), *selected],
+            "mean_edges": [values.mean() if values.size else np.nan for values in series],
+            "count_error": list(map(_count_error, series)),
+            "clear_changes": clear_changes,
+        }
     )
-    return pd.DataFrame(edges).join(diagnostics).assign(clear_changes=clear_changes)
 
 
-def _diagnose(counts: np.ndarray) -> tuple[float, float, float, float]:
-    """The mean of chains × draws, R-hat, the effective sample size and the mean's error."""
-    if counts.shape[1] < 8 or np.ptp(counts) == 0:
-        return float(counts.mean()) if counts.size else np.nan, np.nan, np.nan, np.nan
-    values, half = counts.astype(float), counts.shape[1] // 2
-    split = values[:, : 2 * half].reshape(len(values), 2, half)
-    means = split.mean(axis=2)
+def _is_telling(values: Floats) -> bool:
+    return values.shape[1] >= 8 and bool(np.ptp(values))
+
+
+def _halved(values: Floats) -> Floats:
+    """Chains × 2 × half of the draws."""
+    half = values.shape[1] // 2
+    return values[:, : 2 * half].reshape(len(values), 2, half)
+
+
+def _count_error(values: Floats) -> float:
+    if not _is_telling(values):
+        return np.nan
+    means = _halved(values).mean(axis=2)
     standard_error = means.std(ddof=1) / np.sqrt(means.size)
     early, late = means.mean(axis=0)
-    error = max(standard_error, abs(late - early) / 2)  # a drift of all chains does not average out
+    return max(standard_error, abs(late - early) / 2)  # a drift of all chains does not average out
+
+
+def _r_hat(values: Floats) -> float:
+    from arviz_stats.base import array_stats  # it takes most of a second, which few fits need to pay
+
+    if not _is_telling(values):
+        return np.nan
     with np.errstate(divide="ignore", invalid="ignore"):  # a chain that never moved has no variance
-        r_hat = array_stats.rhat(values if len(values) > 1 else split[0])
-        return values.mean(), float(r_hat), float(array_stats.ess(values)), error
+        return float(array_stats.rhat(values if len(values) > 1 else _halved(values)[0]))
+
+
+def _effective_draws(values: Floats) -> float:
+    from arviz_stats.base import array_stats
+
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return float(array_stats.ess(values)) if _is_telling(values) else np.nan
 
 
 def _changing_edges(counts: pd.DataFrame) -> str:
@@ -185,12 +235,13 @@ def _changing_edges(counts: pd.DataFrame) -> str:
     return f"it may change about {counted(changes, 'edge')} of {component}"
 
 
-def _unsteady_count(counts: pd.DataFrame) -> str:
+def _unsteady_count(counts: pd.DataFrame, series: list[Floats]) -> str:
     """This also catches a drift that all chains share, which no split of the chains shows."""
     relative_error = counts["count_error"] / counts["mean_edges"]
     at_stake = relative_error * np.minimum(counts["selected"], counts["mean_edges"])
     matters = (relative_error > _COUNT_ERROR_SHARE) & (at_stake > _FEWEST_AT_STAKE)
-    unsteady = counts[matters & (counts["r_hat"] > LARGEST_R_HAT)]
+    doubtful = counts[matters].assign(r_hat=[_r_hat(series[row]) for row in np.flatnonzero(matters)])
+    unsteady = doubtful[doubtful["r_hat"] > LARGEST_R_HAT]
     if unsteady.empty:
         return ""
     worst = unsteady.sort_values("r_hat", ascending=False).iloc[0]
