@@ -15,8 +15,8 @@ import bjns_core as bjns
 from benchmarks.markdown import table
 from benchmarks.measuring import existing_folder
 from benchmarks.replicates import Record, gather, options_parser
-from bjns_core.fitting.convergence import convergence
 from bjns_core.analysis.refit import refit
+from bjns_core.fitting.convergence import convergence
 from bjns_core.model.verdicts import DIFFERS, VERDICTS
 from bjns_core.preparation.suggestions import suggest
 

@@ -8,9 +8,9 @@ from bjns_app.navigation import link
 from bjns_app.state.workspace import Workspace
 from bjns_app.widgets.charts import FULL_WIDTH, HALF_WIDTH, show
 from bjns_app.widgets.downloads import download_table
-from bjns_core.fitting.convergence import CLEAR_SHIFT, LARGEST_R_HAT, Convergence, convergence
 from bjns_core.figures.screening import screening_chart
 from bjns_core.figures.traces import chains_chart, edge_count_chart, kappa_chart
+from bjns_core.fitting.convergence import CLEAR_SHIFT, LARGEST_R_HAT, Convergence, convergence
 from bjns_core.result import Result
 from bjns_core.support.text import counted, markdown
 from bjns_core.tables.diagnostics import UNSETTLED, diagnostic_notes, interchangeable_table, unsettled_edges

@@ -11,13 +11,13 @@ from plotly.offline import get_plotlyjs
 from bjns_core.analysis.abundance import Changes, obstacles, phenotype_changes
 from bjns_core.analysis.abundance.sentences import DIRECT_MEANS, change_headline, describe_scale, significant
 from bjns_core.analysis.contrasts import NOTHING_TO_COMPARE
-from bjns_core.fitting.convergence import convergence
 from bjns_core.analysis.differences.sentences import describe_test
 from bjns_core.analysis.technical import technical
 from bjns_core.export.methods import CITATION, departures, methods_paragraph, selection_in_words
 from bjns_core.export.templates import render
 from bjns_core.figures.chart import Chart
 from bjns_core.figures.rendering.to_plotly import PLOTLY_CONFIG, to_plotly
+from bjns_core.fitting.convergence import convergence
 from bjns_core.model.verdicts import ALIKE, DIFFERS, UNDECIDED
 from bjns_core.preparation.warnings import first_and_folded
 from bjns_core.preparation.warnings.options import remedy_in_words

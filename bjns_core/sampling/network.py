@@ -3,7 +3,17 @@
 import numpy as np
 
 from bjns_core.sampling.arrays import IN_PANEL, LANES, PANEL, PANEL_BITS, Network, Target
-from bjns_core.sampling.lanes import Panel, inlined, item, load, load_panel, lowest_bit, matching, plus_multiple, zero_panel
+from bjns_core.sampling.lanes import (
+    Panel,
+    inlined,
+    item,
+    load,
+    load_panel,
+    lowest_bit,
+    matching,
+    plus_multiple,
+    zero_panel,
+)
 
 
 @inlined

@@ -157,7 +157,9 @@ class Sampler:
 
         def apply() -> None:
             target, sizes = self._target, self._groups.sizes
-            apply_calibration(target, correlation, sizes, calibrator.current, calibrator.pairing, calibrator.data_weight)
+            apply_calibration(
+                target, correlation, sizes, calibrator.current, calibrator.pairing, calibrator.data_weight
+            )
             for chain in chains:
                 chain.target = target._replace(diagonals=FIXED) if calibrator.is_warming else target
 

@@ -11,7 +11,18 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from bjns_core.sampling.arrays import IN_PANEL, LANES, PANEL, PANEL_BITS, PARTNERS, SLOTS, Network, Scratch, Star, Target
+from bjns_core.sampling.arrays import (
+    IN_PANEL,
+    LANES,
+    PANEL,
+    PANEL_BITS,
+    PARTNERS,
+    SLOTS,
+    Network,
+    Scratch,
+    Star,
+    Target,
+)
 from bjns_core.sampling.lanes import (
     compiled,
     inlined,

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from bjns_core.fitting.convergence import LARGEST_R_HAT, convergence
 from bjns_core.analysis.interchangeable import interchangeable
+from bjns_core.fitting.convergence import LARGEST_R_HAT, convergence
 from bjns_core.result import Result
 from bjns_core.support.text import counted
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import bjns_core as bjns
-from bjns_core.fitting.convergence import convergence
 from bjns_core.analysis.interchangeable import interchangeable
 from bjns_core.fitting import run_longer
+from bjns_core.fitting.convergence import convergence
 from tests.sampling.studies import noise
 
 SHARED, FIRST_ONLY, SECOND_ONLY = 1, 2, 3
