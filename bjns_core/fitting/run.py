@@ -255,6 +255,8 @@ class Run:
 
 @cache
 def warm_up() -> None:
-    """Compile the kernel, or load it from the disk cache. One kernel serves every model and design."""
+    """Compile the kernels, or load them from the disk cache. The same ones serve every model and design."""
     groups = make_groups({"any": pd.DataFrame(np.eye(5, 2))})
-    Sampler(groups, make_design(groups), Settings(chains=1, burn_in=20, draws=2), halt=np.zeros(1, np.uint8)).run()
+    design, settings, go_on = make_design(groups), Settings(chains=1, burn_in=20, draws=2), np.zeros(1, np.uint8)
+    posterior = Sampler(groups, design, settings, halt=go_on).run()
+    Sampler(groups, design, settings, halt=go_on, earlier=posterior)  # restoring the chains has kernels of its own

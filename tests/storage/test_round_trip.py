@@ -115,6 +115,6 @@ def test_the_file_is_a_zip_of_open_formats_with_versions():
     with zipfile.ZipFile(io.BytesIO(storage.to_bytes(whole_analysis(), name="Mine"))) as file:
         assert {Path(name).suffix for name in file.namelist()} == {".json", ".npy", ".parquet"}
         manifest = json.loads(file.read("manifest.json"))
-    assert (manifest["version"], manifest["software"]["bjns"]) == (3, bjns.__version__)
+    assert (manifest["version"], manifest["software"]["bjns"]) == (4, bjns.__version__)
     assert manifest["summary"]["name"] == "Mine"
     assert manifest["summary"]["edges"] == len(whole_analysis().edges)

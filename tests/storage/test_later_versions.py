@@ -12,9 +12,10 @@ import bjns_core as bjns
 from bjns_core import storage
 
 HERE = Path(__file__).parent
+BLOCKS = ("posterior", "calibration", "blocks")  # working lists of the sampler of versions 1 to 3
 
 
-@pytest.fixture(scope="module", params=["version-2", "version-3"])
+@pytest.fixture(scope="module", params=["version-2", "version-3", "version-4"])
 def path(request):
     return HERE / f"{request.param}.bjns"
 
@@ -41,8 +42,8 @@ def test_it_has_the_edges_and_verdicts_it_was_saved_with(result, path):
 def test_it_is_whole_and_is_saved_again_in_the_same_layout(result, path):
     with zipfile.ZipFile(path) as old, zipfile.ZipFile(io.BytesIO(storage.to_bytes(result))) as new:
         old_values, new_values = (leaves(json.loads(file.read("analysis.json"))) for file in (old, new))
-        assert old_values - new_values == set()
-        for name in old.namelist():
+        assert {place for place, _ in old_values - new_values} <= {BLOCKS}
+        for name in set(old.namelist()) - {"/".join(BLOCKS) + ".npy"}:
             if name.endswith(".npy"):
                 assert old.read(name) == new.read(name), name
             elif name.endswith(".parquet"):
@@ -55,6 +56,11 @@ def test_version_3_keeps_the_arrangement_and_what_abundance_needs():
     assert result.arrangement.moved == ((result.features[0], 0.5, -0.25),)
     assert result.groups.means.shape == result.groups.spreads.shape == (4, 10)
     assert bjns.abundance(result)["log2_fold_change"].notna().all()
+
+
+def test_the_support_of_specific_components_is_asked_only_from_version_4_on(result, path):
+    assert result.selection.least_support == (0.25 if path.stem == "version-4" else 0)
+    assert result.select("least-error").selection.least_support == 0.25
 
 
 def test_its_chains_go_on(result):
