@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, TypeVar
@@ -38,9 +39,14 @@ def options_parser(name: str, description: str | None, *, replicates: int) -> ar
 
 
 def run_settings(model: str, seed: int, *, quick: bool, features: int = 200) -> Settings:
-    """The model's defaults, written out so that a change to them does not resume from older fits."""
-    lengths = {"chains": 1, "burn_in": 100, "draws": 100} if quick else {}
-    return Settings(model=model, seed=seed, threads=1, **lengths).resolved(features)
+    """The model's defaults, written out so that a change to them does not resume from older fits.
+
+    The draws are left to the run, which may go on.
+    """
+    if quick:
+        return Settings(model=model, seed=seed, threads=1, chains=1, burn_in=100, draws=100)
+    settings = Settings(model=model, seed=seed, threads=1)
+    return replace(settings.resolved(features), draws=None)
 
 
 def gather(

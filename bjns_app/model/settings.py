@@ -67,7 +67,8 @@ def _values(settings: Settings) -> dict[str, Any]:
 
 def _defaults(n_features: int) -> dict[str, Any]:
     usual, published = (_values(Settings(model=model).resolved(n_features)) for model in MODELS)
-    return published | usual | {"q1": 1 / n_features, "q2": 1 / n_features**2, "tau": 5 * n_features}
+    edge_prior = {"q1": 1 / n_features, "q2": 1 / n_features**2, "tau": 5 * n_features}
+    return published | usual | edge_prior | {"calibrated.draws": None}
 
 
 def _kept(name: str, defaults: dict[str, Any]) -> str:
@@ -80,16 +81,18 @@ def _length_names(model: str) -> list[str]:
 
 def _lengths_and_seed(model: str, defaults: dict[str, Any]) -> None:
     chains, burn_in, draws = _length_names(model)
+    kept = "The sweeps that each chain keeps. Left empty, the calibrated model goes on until the chains agree."
     with st.container(horizontal=True):
         for label, name, least, most, explanation in (
             ("Chains", chains, 1, _MOST_CHAINS, "Independent runs of the sampler, pooled at the end."),
             ("Burn-in", burn_in, 0, _MOST_SWEEPS, "The sweeps that each chain discards at its start."),
-            ("Draws", draws, 1, _MOST_SWEEPS, "The sweeps that each chain keeps."),
+            ("Draws", draws, 1, _MOST_SWEEPS, kept),
             ("Seed", "seed", 0, _LARGEST_SEED, "The same seed gives the same result."),
         ):
             # An analysis made in Python may lie beyond what is offered here.
-            most = max(most, chosen(_PREFIX + name, defaults[name]))
-            st.number_input(label, least, most, help=explanation, key=_kept(name, defaults))
+            most = max(most, chosen(_PREFIX + name, defaults[name]) or 0)
+            may_be_empty: dict[str, Any] = {"value": None, "placeholder": "Automatic"} if name == draws else {}
+            st.number_input(label, least, most, help=explanation, key=_kept(name, defaults), **may_be_empty)
 
 
 def _shrinkage(defaults: dict[str, Any]) -> None:

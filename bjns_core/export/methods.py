@@ -153,9 +153,17 @@ def selection_in_words(result: Result) -> str:
 
 def _selection(result: Result) -> str:
     text = f"Edges were selected by {selection_in_words(result)}, which gave {counted(len(result.calls.rows), 'edge')}"
-    if result.settings.model == "published" or not len(result.calls.rows):
+    if not len(result.calls.rows):
         return f"{text}."
-    return f"{text}; the expected number of false ones is {result.expected_false_edges:,.1f}."
+    if result.settings.model != "published":
+        text += f"; the expected number of false ones is {result.expected_false_edges:,.1f}"
+    support = result.selection.least_support
+    if result.groups.ungrouped or result.selection.rule == "majority" or not support:
+        return f"{text}."
+    return (
+        f"{text}. An edge was put in a component of only some groups only if that was at least {support:.0%} "
+        "as probable as its likeliest component."
+    )
 
 
 def _twins(result: Result) -> str:
