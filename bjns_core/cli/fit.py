@@ -23,7 +23,9 @@ DesignName = Annotated[
 Model = Annotated[str, typer.Option(metavar="calibrated|published", help="'published' is the paper's algorithm.")]
 Chains = Annotated[int | None, typer.Option(metavar="N", help="The number of chains.")]
 BurnIn = Annotated[int | None, typer.Option(metavar="N", help="The sweeps that each chain discards.")]
-Draws = Annotated[int | None, typer.Option(metavar="N", help="The sweeps that each chain keeps.")]
+Draws = Annotated[
+    int | None, typer.Option(metavar="N", help="The sweeps that each chain keeps. By default, until the chains agree.")
+]
 Threads = Annotated[int | None, typer.Option(metavar="N", help="The most chains to run at once.")]
 Diagonals = Annotated[str, typer.Option(metavar="mode|draw", help="Set the diagonals to their mode, or draw them.")]
 Differences = Annotated[bool, typer.Option(help="Test the differences, which gives each edge its verdict.")]
