@@ -10,6 +10,11 @@ from bjns_core.fitting import warm_up
 from tests.pages.harness import App, Server, chromium, find_chromium
 
 
+def pytest_itemcollected(item):
+    if "browser" in item.fixturenames:
+        item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(scope="session")
 def browser():
     if find_chromium() is None:
