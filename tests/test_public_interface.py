@@ -45,6 +45,7 @@ def test_the_reference_names_them_all():
     assert {*bjns.__all__, *" ".join(MEMBERS.values()).split()} - documented == {"__version__"}
 
 
+@pytest.mark.slow
 def test_the_example_in_the_reference_runs(tmp_path, monkeypatch, capsys):
     (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(encoding="utf-8"), re.DOTALL)
     monkeypatch.chdir(tmp_path)

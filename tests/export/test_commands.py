@@ -26,6 +26,7 @@ def bjns_command(capsys):
     return lambda *arguments: (exit_status(*arguments), "".join(capsys.readouterr()))
 
 
+@pytest.mark.slow
 def test_fit_writes_the_whole_set_and_export_rewrites_it_under_another_rule(table, bjns_command, draw_only, tmp_path):
     draw_only("Diagnostics", "screening-1")
     before = table.read_bytes()
@@ -48,6 +49,7 @@ def test_fit_writes_the_whole_set_and_export_rewrites_it_under_another_rule(tabl
     assert not list(tmp_path.rglob("*.kept-*"))
 
 
+@pytest.mark.slow
 def test_fit_can_skip_the_verdicts(table, bjns_command, draw_only, tmp_path):
     draw_only("Diagnostics", "trace-kappa")
     status, said = bjns_command("fit", table, "--group", "arm", "--no-differences", *SHORT, "--out", tmp_path)
@@ -94,6 +96,7 @@ def test_export_refuses_what_is_no_analysis(table, bjns_command, tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to one process")
+@pytest.mark.slow
 def test_ctrl_c_ends_a_fit_cleanly(table, tmp_path):
     command = [sys.executable, "-m", "bjns_core", "fit", table, "--group", "arm", "--burn-in", "1000000"]
     with subprocess.Popen(

@@ -39,6 +39,7 @@ def repeat(tmp_path, monkeypatch):
     return run
 
 
+@pytest.mark.slow
 def test_the_exported_script_gets_the_same_edges_from_the_original_files(files, study_folder, tmp_path):
     (tmp_path / "repeat.py").write_bytes(files["repeat.py"])
     subprocess.run([sys.executable, "-c", WITH_ONE_FIGURE, "repeat.py", study_folder], check=True, cwd=tmp_path)

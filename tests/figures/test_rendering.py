@@ -56,6 +56,7 @@ def test_a_chart_gives_the_same_bytes_on_any_thread_whatever_the_users_settings(
     assert again == files
 
 
+@pytest.mark.slow
 def test_drawing_a_file_does_not_load_pyplot():
     code = (
         "import sys; from bjns_core.figures.chart import *; from bjns_core.figures.rendering.to_file import to_file;"

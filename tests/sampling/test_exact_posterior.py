@@ -149,7 +149,7 @@ def test_the_stars_alone(copies, sweeps):
 
 
 def test_stars_that_are_full_leave_the_rest_to_the_pairs():
-    """These odds give a feature about as many edges as a star has slots, so some stars fill up and others are skipped."""
+    """These odds give a feature about as many edges as a star has slots, so some fill up and others are skipped."""
     odds = ODDS * [40, 0.1, 0.1]
     chain, membership, places = copies_of_the_problem(40, 1_500, moves=BOTH)
     chain.network.odds[:] = odds

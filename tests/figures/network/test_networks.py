@@ -54,6 +54,7 @@ def test_the_layout_ignores_the_threshold_and_a_stored_one_wins(result, scene):
     assert network_layout(replace(result, layout=scene.layout * 2)).equals(scene.layout * 2)
 
 
+@pytest.mark.slow
 def test_the_layout_is_the_same_in_another_process(dense):
     code = (
         "import pickle, sys; from bjns_core.figures.network.layout import network_layout;"
