@@ -5,6 +5,8 @@ import re
 from functools import partial
 from pathlib import Path
 
+import pytest
+
 import bjns_core as bjns
 from bjns_core.export import results
 
