@@ -23,7 +23,7 @@ def find_collinearity(panels: Singles, sizes: tuple[int, ...]) -> Collinearity |
     """None if no feature's R² is high. `panels` has the groups' correlations, laid out as `Target.covariance`."""
     n_samples = sum(sizes)
     shares = np.array(sizes, np.float32) / n_samples
-    correlation = np.hstack(np.tensordot(shares, panels, 1))[:, : panels.shape[2]]
+    correlation = np.hstack([*np.tensordot(shares, panels, 1)])[:, : panels.shape[2]]
     predictors = _nearest(correlation, min(_MOST_PREDICTORS, n_samples // _SAMPLES_PER_PREDICTOR + 1))
     unexplained = _unexplained(correlation, predictors) * n_samples / (n_samples - predictors.shape[1])
     if unexplained.min() > 1 - _COLLINEAR:

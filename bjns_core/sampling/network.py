@@ -41,7 +41,7 @@ def weighted_covariance(target: Target, groups: int, i: int, j: int) -> float:
         k = lowest_bit(groups)
         groups &= groups - 1
         total += item(target.weight, k) * item(target.covariance, panel_start(target, k, 0) + at)
-    return total
+    return total  # type: ignore[return-value]
 
 
 @inlined

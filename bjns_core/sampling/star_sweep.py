@@ -116,7 +116,7 @@ def _carry(target: Target, star: Star, groups: int, i: int, j: int, panel: int, 
 
 
 @inlined
-def _state_of(network: Network, i: int, j: int) -> int:
+def _state_of(network: Network, i: int, j: int) -> np.int64:
     return np.int64(item(network.state, min(i, j) * network.state.shape[1] + max(i, j)))
 
 
@@ -161,7 +161,7 @@ def _integrate_out(target: Target, network: Network, star: Star, size: int, i: i
 
 
 @inlined
-def _edge_alone(target: Target, network: Network, i: int, j: int, groups: int) -> tuple[float, float]:
+def _edge_alone(target: Target, network: Network, i: int, j: int, groups: int) -> tuple[np.float32, np.float32]:
     """Σ a_k and Σ b_k over the groups of the edge (i, j), if i had no other edges."""
     precision = linear = 0.0
     while groups:
