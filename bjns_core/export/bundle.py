@@ -33,31 +33,31 @@ def export_files(
     `analysis` is its content, where the result has been saved already.
     """
     monitor, options = monitor or Monitor(), options.resolved(result.groups)
-    monitor.report(0, "Saving the analysis")
-    result = with_layout(result)
-    yield "analysis.bjns", analysis or to_bytes(result)
-    yield "repeat.py", repeat_script(result, options).encode()
-    yield "methods.txt", methods_text(result).encode()
-
-    monitor.report(0.05, "Writing tables")
-    tables = export_tables(result, options)
-    for stem, table in tables.items():
-        yield f"{stem}.csv" if stem in ("edges", "nodes") else f"tables/{stem}.csv", csv_bytes(table)
-    yield "tables.xlsx", workbook_bytes(tables)
-
-    monitor.report(0.15, "Laying out figures")
-    sets = {name: build(result, options) for name, build in FIGURE_SETS.items()}
-    charts = {stem: chart for figures in sets.values() for stem, chart in figures.items() if options.formats}
     draw = partial(to_files, formats=options.formats, width_mm=options.width_mm, dpi=options.dpi)
-    with Drawing(charts, draw) as drawing:
-        monitor.report(0.25, "Writing graphs and matrices")
+    with Drawing(draw) as drawing:
+        monitor.report(0, "Saving the analysis")
+        result = with_layout(result)
+        yield "analysis.bjns", analysis or to_bytes(result)
+        monitor.report(0.1, "Laying out figures")  # now, so that the helper draws while the rest is written
+        sets = {}
+        for name, build in FIGURE_SETS.items():
+            sets[name] = build(result, options)
+            drawing.add(sets[name] if options.formats else {})
+        yield "repeat.py", repeat_script(result, options).encode()
+        yield "methods.txt", methods_text(result).encode()
+        monitor.report(0.3, "Writing tables")
+        tables = export_tables(result, options)
+        for stem, table in tables.items():
+            yield f"{stem}.csv" if stem in ("edges", "nodes") else f"tables/{stem}.csv", csv_bytes(table)
+        yield "tables.xlsx", workbook_bytes(tables)
+        monitor.report(0.5, "Writing graphs and matrices")
         for file in chain(_graph_files(result, options), _matrix_files(result)):
             monitor.check()
             yield file
-        monitor.report(0.4, "Writing the report")
+        monitor.report(0.65, "Writing the report")
         sections = {name: report_section(figures) for name, figures in sets.items()}
         yield "report.html", report_html(result, tables, sections).encode()
-        for stem, files in drawing.finish(monitor, (0.5, 1.0)).items():
+        for stem, files in drawing.finish(monitor, (0.75, 1.0)).items():
             for ending, content in files.items():
                 yield f"figures/{stem}.{ending}", content
 

@@ -10,38 +10,42 @@ import pickle
 import subprocess
 import sys
 import threading
-from collections import deque
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from typing import Self
+from queue import Empty, SimpleQueue
+from typing import IO, Self
 
 from bjns_core.figures.chart import Chart
 from bjns_core.support.work import Monitor, available_cores
 
 Drawn = dict[str, bytes]
 
+_PIPE_BYTES = 2**20  # the helper stands still whenever its pipe is full and the reading thread waits for the GIL
+
 
 class Drawing:
-    """Within a `with` block the helper works from the first chart on. `finish` meets it from the last.
+    """Within a `with` block the helper draws the charts as they are added, and `finish` joins in.
 
     `draw` must pickle. What the helper cannot do is drawn by `finish`, so any error is raised in this process.
     """
 
-    def __init__(self, charts: Mapping[str, Chart], draw: Callable[[Chart], Drawn]) -> None:
-        self._charts, self._draw = charts, draw
-        self._waiting = deque(charts)
+    def __init__(self, draw: Callable[[Chart], Drawn]) -> None:
+        self._draw = draw
+        self._charts: dict[str, Chart] = {}
+        self._waiting: SimpleQueue[str | None] = SimpleQueue()  # None ends the feeding
         self._drawn: dict[str, Drawn] = {}
         self._helper: subprocess.Popen[bytes] | None = None
         self._feeder = threading.Thread(target=self._feed, name="bjns-drawing", daemon=True)
 
     def __enter__(self) -> Self:
-        if self._charts and available_cores() > 1:
+        if available_cores() > 1:
             with suppress(OSError):
                 self._helper = subprocess.Popen(
                     [sys.executable, "-P", "-m", __name__],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     stderr=subprocess.DEVNULL,
+                    pipesize=_PIPE_BYTES,
                     env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
                 )
         self._feeder.start()
@@ -50,7 +54,12 @@ class Drawing:
     def __exit__(self, *_: object) -> None:
         if self._helper is not None:
             self._helper.kill()
-        self._feeder.join()
+        self._stop_feeding()
+
+    def add(self, charts: Mapping[str, Chart]) -> None:
+        self._charts |= charts
+        for stem in charts:
+            self._waiting.put(stem)
 
     def finish(self, monitor: Monitor, span: tuple[float, float]) -> dict[str, Drawn]:
         """The files of every chart, in the charts' order. `span` is this work's part of the monitor's progress."""
@@ -59,12 +68,17 @@ class Drawing:
             monitor.report(span[0] + (span[1] - span[0]) * len(self._drawn) / len(self._charts), "Drawing figures")
             self._drawn[stem] = self._draw(self._charts[stem])
 
-        while stem := _taken(self._waiting.pop):
-            draw_here(stem)
-        self._feeder.join()
+        with suppress(Empty):
+            while stem := self._waiting.get_nowait():
+                draw_here(stem)
+        self._stop_feeding()
         for stem in self._charts.keys() - self._drawn.keys():
             draw_here(stem)
         return {stem: self._drawn[stem] for stem in self._charts}
+
+    def _stop_feeding(self) -> None:
+        self._waiting.put(None)
+        self._feeder.join()
 
     def _feed(self) -> None:
         if self._helper is None:
@@ -72,28 +86,24 @@ class Drawing:
         with suppress(EOFError, OSError, pickle.PickleError), self._helper as helper:
             assert helper.stdin is not None
             assert helper.stdout is not None
-            while stem := _taken(self._waiting.popleft):
-                pickle.dump((self._draw, self._charts[stem]), helper.stdin, pickle.HIGHEST_PROTOCOL)
-                helper.stdin.flush()
+            _send(self._draw, helper.stdin)  # at once, so that it imports matplotlib while the charts are made
+            while stem := self._waiting.get():
+                _send(self._charts[stem], helper.stdin)
                 self._drawn[stem] = pickle.load(helper.stdout)
 
 
-def _taken(take: Callable[[], str]) -> str | None:
-    """Asking first whether any is left would race with the other thread."""
-    with suppress(IndexError):
-        return take()
-    return None
+def _send(message: object, pipe: IO[bytes]) -> None:
+    pickle.dump(message, pipe, pickle.HIGHEST_PROTOCOL)
+    pipe.flush()
 
 
 def _serve() -> None:
     """The helper. It ends with its input, so it never outlives the process that started it."""
-    gc.freeze()  # the imported modules need not be searched for cycles
     with suppress(EOFError):
+        draw = pickle.load(sys.stdin.buffer)
+        gc.freeze()  # the imported modules need not be searched for cycles
         while True:
-            draw, chart = pickle.load(sys.stdin.buffer)
-            pickle.dump(draw(chart), sys.stdout.buffer)
-            sys.stdout.buffer.flush()
-            del chart  # before the next arrives: a large study's heatmaps take hundreds of megabytes
+            _send(draw(pickle.load(sys.stdin.buffer)), sys.stdout.buffer)
 
 
 if __name__ == "__main__":

@@ -1,10 +1,12 @@
 """Networks as GraphML and as Cytoscape JSON."""
 
-import io
 import json
-from collections.abc import Hashable, Mapping
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping
+from functools import lru_cache
 from typing import Any
-from xml.etree import ElementTree
+from xml.sax.saxutils import escape, quoteattr
 
 import networkx as nx
 import numpy as np
@@ -20,6 +22,12 @@ _GEPHI_FIELDS = {"z", "xpos", "ypos", "size", "r", "g", "b", "color", "weight", 
 _RESERVED = _OUR_FIELDS | _GEPHI_FIELDS | {"selected", "suid", "shared name", "map style", "map size", "map label"}
 _PIXELS_PER_NODE = 60
 _GRAPHML = "http://graphml.graphdrawing.org/xmlns"
+_GRAPHML_TYPES = {
+    frozenset({bool}): "boolean",
+    frozenset({int}): "long",
+    frozenset({float}): "double",
+    frozenset({int, float}): "double",
+}
 # No leading zero and no more digits than a float holds, or an id such as 007 would be changed.
 _NUMBER = r"[-+]?(?:(?:0|[1-9]\d{0,14})(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 
@@ -47,18 +55,41 @@ def export_graph(result: Result, group: str | None) -> nx.Graph:
 
 
 def graphml_bytes(graph: nx.Graph) -> bytes:
-    """With two changes to what NetworkX writes, for the readers that need them."""
-    nx.write_graphml_xml(graph, buffer := io.BytesIO(), infer_numeric_types=True)
-    root = ElementTree.fromstring(buffer.getvalue())
-    for element in root.iter():
-        element.tag = element.tag.removeprefix(f"{{{_GRAPHML}}}")
-        # Gephi takes the keys d3 and d7 for labels, as yEd writes them.
-        if field := {"key": "id", "data": "key"}.get(element.tag):
-            element.set(field, element.attrib[field].replace("d", "key"))
-    root.set("xmlns", _GRAPHML)
-    for body in root.iter("graph"):  # a reader that streams would give the graph's name to its last edge
-        body[:] = sorted(body, key=lambda element: element.tag != "data")
-    return ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)
+    """Written here, as two readers stumble over what NetworkX writes, and it takes ten times as long.
+
+    Gephi takes its keys d3 and d7 for labels. And it puts the graph's name last, which a reader that streams would
+    give to the last edge.
+    """
+    nodes = {f"id={quoteattr(node)}": attributes for node, attributes in graph.nodes(data=True)}
+    edges = {f"source={quoteattr(a)} target={quoteattr(b)}": attributes for a, b, attributes in graph.edges(data=True)}
+    declarations: list[str] = []
+    body: list[str] = []
+    for domain, items in (("graph", {'edgedefault="undirected"': graph.graph}), ("node", nodes), ("edge", edges)):
+        keys = {}
+        for name, kind in _graphml_types(items.values()).items():
+            keys[name] = f"key{len(declarations)}"
+            described = f'attr.name={quoteattr(name)} attr.type="{kind}"'
+            declarations.append(f'<key id="{keys[name]}" for="{domain}" {described} />')
+        for identity, attributes in items.items():
+            data = "".join([f'<data key="{keys[name]}">{_xml(value)}</data>' for name, value in attributes.items()])
+            body.append(f"<{domain} {identity}>{data}" + ("" if domain == "graph" else f"</{domain}>"))
+    opening = ["<?xml version='1.0' encoding='utf-8'?>", f'<graphml xmlns="{_GRAPHML}">']
+    return "\n".join([*opening, *declarations, *body, "</graph>", "</graphml>"]).encode()
+
+
+def _graphml_types(items: Iterable[Mapping[str, object]]) -> dict[str, str]:
+    """Each attribute's type: the narrowest that holds all its values."""
+    seen = defaultdict(set)
+    for attributes in items:
+        for name, value in attributes.items():
+            seen[name].add(type(value))
+    return {name: _GRAPHML_TYPES.get(frozenset(kinds), "string") for name, kinds in seen.items()}
+
+
+def _xml(value: object) -> str:
+    if isinstance(value, str):
+        return escape(value, {"\r": "&#13;"})
+    return str(value).lower()  # XML has true and false
 
 
 def cytoscape_bytes(graph: nx.Graph) -> bytes:
@@ -95,11 +126,17 @@ def _typed(annotations: pd.DataFrame) -> pd.DataFrame:
 
 
 def _scalars(attributes: Mapping[str, Any]) -> dict[Hashable, Any]:
-    """An annotation named like one of the formats' own fields would take its place, so it gets a prefix."""
+    """Python's own numbers and text, without what is missing or infinite."""
     plain: dict[Hashable, Any] = {}
     for name, value in attributes.items():
         value = value.item() if isinstance(value, np.generic) else value
-        if not (pd.isna(value) or (isinstance(value, float) and np.isinf(value))):
-            safe_name = printable(f"feature {name}" if name.casefold() in _RESERVED else name)
-            plain[safe_name] = value if isinstance(value, int | float) else printable(value)
+        is_known = math.isfinite(value) if isinstance(value, float) else not pd.isna(value)
+        if is_known:
+            plain[_field_name(name)] = value if isinstance(value, int | float) else printable(value)
     return plain
+
+
+@lru_cache(maxsize=1024)
+def _field_name(name: str) -> str:
+    """An annotation named like one of the formats' own fields would take its place, so it gets a prefix."""
+    return printable(f"feature {name}" if name.casefold() in _RESERVED else name)

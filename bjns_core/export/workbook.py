@@ -1,11 +1,11 @@
 """Tables as the sheets of an Excel workbook."""
 
 import io
+import math
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import xlsxwriter
 
@@ -38,7 +38,7 @@ def _fill(sheet: Any, table: pd.DataFrame, bold: object) -> None:
         for row, value in enumerate(values.tolist(), start=1):
             if isinstance(value, bool):
                 sheet.write_boolean(row, column, value)
-            elif isinstance(value, int | float) and np.isfinite(value):
+            elif isinstance(value, int | float) and math.isfinite(value):
                 sheet.write_number(row, column, value)
             elif not pd.isna(value):
                 sheet.write_string(row, column, printable(value))

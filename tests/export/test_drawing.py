@@ -34,7 +34,8 @@ def signed(folder, chart):
 
 
 def test_the_helper_draws_the_same_bytes(tmp_path):
-    with Drawing(CHARTS, partial(signed, tmp_path)) as work:
+    with Drawing(partial(signed, tmp_path)) as work:
+        work.add(CHARTS)
         wait_until((tmp_path / "α").exists, "the helper")
         drawn = work.finish(Monitor(), (0, 1))
     processes = {name: files.pop("process") for name, files in drawn.items()}
@@ -46,7 +47,8 @@ def test_the_helper_draws_the_same_bytes(tmp_path):
 def test_nothing_is_lost_with_the_helper(monkeypatch, tmp_path, fault):
     if fault == "cannot start":
         monkeypatch.setattr(sys, "executable", str(tmp_path / "missing"))
-    with Drawing(CHARTS, DRAW) as work:
+    with Drawing(DRAW) as work:
+        work.add(CHARTS)
         if fault == "killed":
             wait_until(helpers, "the helper")
             helpers()[0].kill()
@@ -54,15 +56,17 @@ def test_nothing_is_lost_with_the_helper(monkeypatch, tmp_path, fault):
 
 
 def test_an_error_in_the_helper_reaches_the_caller():
-    with Drawing({"b": CHARTS["b"]}, partial(to_files, dpi=1)) as work:
-        wait_until(lambda: not work._waiting, "the chart to be handed over")
+    with Drawing(partial(to_files, dpi=1)) as work:
+        work.add({"b": CHARTS["b"]})
+        wait_until(work._waiting.empty, "the chart to be handed over")
         with pytest.raises(InputError, match="1 dpi"):
             work.finish(Monitor(), (0, 1))
 
 
 def test_cancelling_ends_the_helper():
     (monitor := Monitor()).cancel()
-    with Drawing(CHARTS, DRAW) as work:
+    with Drawing(DRAW) as work:
+        work.add(CHARTS)
         wait_until(helpers, "the helper")
         (helper,) = helpers()
         with pytest.raises(Cancelled):

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import matplotlib
 import numpy as np
 import pytest
+from matplotlib.font_manager import findfont, get_font
 from PIL import Image
 from pypdf import PdfReader
 
@@ -16,7 +17,7 @@ from bjns_core.figures import colours
 from bjns_core.figures.chart import Axis, Bars, Chart, Heatmap, Labels, Line, Panel, Points, Segments, Text
 from bjns_core.figures.rendering.frame import arrange
 from bjns_core.figures.rendering.placing import bar_ends, handles, pooled, words
-from bjns_core.figures.rendering.to_file import to_file, to_files
+from bjns_core.figures.rendering.to_file import drawn, to_file, to_files
 from bjns_core.figures.rendering.to_plotly import to_plotly
 from bjns_core.support.text import plotly_text
 from tests.figures.gallery import AWKWARD, heatmap_chart, marks_chart
@@ -73,6 +74,20 @@ def test_no_text_overlaps_another_or_leaves_the_page(chart, width_mm):
 
 def test_scripts_that_the_font_lacks_and_control_characters_are_no_obstacle():
     assert "乳酸 a" in svg_texts(to_files(Chart("a", [Panel([], title="乳酸 \x07a")]), dpi=50)["svg"])
+
+
+def test_unusual_letters_get_the_whole_font_and_all_keep_its_name():
+    names = ["β-alanine Ψ¹²", "лактат"]
+    chart = Chart("a", [Panel([Bars([0, 1], [1, 2])], x=Axis(categories=names))])
+    made = to_files(chart, ["svg", "pdf"])
+    fonts = [font.get_object() for font in PdfReader(io.BytesIO(made["pdf"])).pages[0]["/Resources"]["/Font"].values()]
+    assert {font["/BaseFont"].split("+")[-1] for font in fonts} == {"DejaVuSans"}
+    assert made["svg"].count(b"'DejaVu Sans'") == len(svg_texts(made["svg"]))
+    with drawn(chart, 89) as figure:
+        labels = figure.axes[0].get_xticklabels()
+        fonts = [get_font(findfont(label.get_fontproperties())) for label in labels]
+    assert all(font.get_char_index(ord(letter)) for font, name in zip(fonts, names, strict=True) for letter in name)
+    assert fonts[0].num_glyphs < fonts[1].num_glyphs / 5
 
 
 @pytest.mark.parametrize(("options", "cause"), [({"formats": ["gif"]}, "'gif'"), ({"dpi": 9000}, "9000 dpi")])

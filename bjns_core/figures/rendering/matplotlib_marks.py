@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection, PatchCollection, PolyCollection
-from matplotlib.colors import ListedColormap
+from matplotlib.colors import ListedColormap, to_rgba_array
 from matplotlib.patches import Circle
 from matplotlib.transforms import offset_copy
 
-from bjns_core.figures.chart import Band, Bars, Discs, Heatmap, Labels, Line, Mark, Points, Rule, Segments, Text
+from bjns_core.figures.chart import Band, Bars, Discs, Heatmap, Labels, Line, Mark, Points, Rule, Segments, Text, Texts
 from bjns_core.figures.colours import LIGHT
 from bjns_core.figures.rendering.frame import Cell
 from bjns_core.figures.rendering.placing import bar_ends, each, pooled, words
@@ -28,7 +28,7 @@ def draw(axes: Axes, mark: Mark, cell: Cell, scale: ScalarMappable | None, layer
             _points(axes, mark, cell, scale, layer)
         case Discs():
             circles = [Circle((x, y), radius) for x, y, radius in zip(mark.x, mark.y, mark.radius, strict=True)]
-            fills = [LIGHT(colour) for colour in each(mark.colour, len(circles))]
+            fills = _colours(mark.colour, len(circles))
             discs = PatchCollection(circles, facecolors=fills, linewidths=0, alpha=mark.opacity, zorder=layer)
             axes.add_collection(discs, autolim=False)
         case Line():
@@ -54,17 +54,28 @@ def stroke(colour: str, width: float, dash: str) -> dict[str, Any]:
     return {"color": LIGHT(colour), "linewidth": width * POINTS_PER_PIXEL, "linestyle": DASHES[dash]}
 
 
+def _colours(colours: str | Texts, count: int) -> np.ndarray:
+    """As rows of RGBA, each name read once."""
+    names, positions = np.unique(_once_if_equal(each(colours, count)), return_inverse=True)
+    return to_rgba_array([LIGHT(name) for name in names])[positions]
+
+
+def _once_if_equal(values: np.ndarray) -> np.ndarray:
+    """Matplotlib stamps markers of one size and colour, which is several times as fast as drawing each."""
+    return values[:1] if (values == values[:1]).all() else values
+
+
 def _points(axes: Axes, mark: Points, cell: Cell, scale: ScalarMappable | None, layer: int) -> None:
     if not (count := len(mark.x)):
         return
-    colours: Any = [LIGHT(colour) for colour in each(mark.colour, count)]
+    colours: Any = _colours(mark.colour, count)
     if mark.values is not None and scale is not None:
         colours = scale.to_rgba(np.asarray(mark.values, dtype=float))
     ring = mark.symbol == "ring"
     axes.scatter(
         position(cell.x.axis, mark.x),
         position(cell.y.axis, mark.y),
-        s=(each(mark.size, count) * POINTS_PER_PIXEL) ** 2,
+        s=(_once_if_equal(each(mark.size, count)) * POINTS_PER_PIXEL) ** 2,
         marker=MARKERS[mark.symbol],
         facecolors="none" if ring else colours,
         edgecolors=colours if ring else LIGHT.paper,
@@ -83,7 +94,7 @@ def _segments(axes: Axes, mark: Segments, cell: Cell, layer: int) -> None:
     ]
     lines = LineCollection(
         list(np.stack(ends, axis=1)),
-        colors=[LIGHT(colour) for colour in each(mark.colour, count)],
+        colors=_colours(mark.colour, count),
         linewidths=each(mark.width, count) * POINTS_PER_PIXEL,
         linestyles=[DASHES[mark.dash]],
         alpha=mark.opacity,
@@ -101,7 +112,7 @@ def _bars(axes: Axes, mark: Bars, cell: Cell, layer: int) -> None:
     corners = np.array([(near, start), (far, start), (far, end), (near, end)]).transpose(2, 0, 1)
     bars = PolyCollection(
         list(corners[..., ::-1] if mark.horizontal else corners),
-        facecolors=[LIGHT(colour) for colour in each(mark.colour, count)],
+        facecolors=_colours(mark.colour, count),
         linewidths=0,
         alpha=mark.opacity,
         zorder=layer,

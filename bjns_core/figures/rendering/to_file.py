@@ -19,6 +19,7 @@ from matplotlib.lines import Line2D
 from bjns_core.errors import InputError, quoted
 from bjns_core.figures.chart import Chart, ColourScale, LegendEntry
 from bjns_core.figures.colours import LIGHT
+from bjns_core.figures.rendering.fonts import use_cut_fonts
 from bjns_core.figures.rendering.frame import COLOUR_BAR, LEGEND_KEY, PAD, Cell, Frame, arrange
 from bjns_core.figures.rendering.lettering import FONT, SIZE, TICK_SIZE, TITLE_SIZE, clipped, text_height, wrapped
 from bjns_core.figures.rendering.matplotlib_marks import DASHES, MARKERS, POINTS_PER_PIXEL, draw, stroke
@@ -124,6 +125,7 @@ def _figure(chart: Chart, frame: Frame) -> Figure:
         page.write(message, middle, cell.top + cell.height / 2, SIZE, centred)
     for entry, left, middle in frame.legend:
         _legend_entry(page, entry, left, middle)
+    use_cut_fonts(figure)
     return figure
 
 
