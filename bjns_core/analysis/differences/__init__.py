@@ -211,4 +211,4 @@ def pooled_skeleton(groups: Groups, *, seed: int, threads: int | None = None) ->
     """
     subjects = None if groups.subjects is None else {"all": [name for ids in groups.subjects for name in ids]}
     together = make_groups({"all": pd.concat(groups.values, ignore_index=True)}, subjects=subjects)
-    return Skeleton.of(fit(together, chains=2, burn_in=200, draws=200, seed=seed, threads=threads))
+    return Skeleton.of(fit(together, chains=2, burn_in=120, draws=100, seed=seed, threads=threads))

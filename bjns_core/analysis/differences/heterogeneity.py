@@ -94,7 +94,7 @@ def heterogeneity(columns: Singles, first: Positions, second: Positions, splits:
         variance = splits.variance[:, slab] + splits.clustering[:, slab] * sums.alike[:, None, None]
         if start == 0:
             real = r[..., 0].copy(), variance[..., 0].copy()
-        z = np.log((1 + r) / (1 - r)) / 2
+        z = np.log((1 + r) / (1 - r)) / 2  # without AVX-512, np.arctanh is many times slower
         if n_levels == 2:
             q[:, slab] = (z[:, 0] - z[:, 1]) ** 2 / (variance[:, 0] + variance[:, 1])
         else:
@@ -152,5 +152,12 @@ def _correlations(sums: _UnitSums, first: Positions, second: Positions, splits: 
         centre = x @ inside / np.sqrt(size)
         scale = np.sqrt(weight / np.maximum(xx @ inside - centre**2, 1e-3 * size))
         centre *= scale
-        total += (xy @ inside) * scale[first] * scale[second] - centre[first] * centre[second]
+        # In place, as this is most of a test's time.
+        products = xy @ inside
+        products *= scale.take(first, axis=0)
+        products *= scale.take(second, axis=0)
+        total += products
+        products = centre.take(first, axis=0)
+        products *= centre.take(second, axis=0)
+        total -= products
     return total.reshape(len(first), *splits.variance[:, slab].shape)
