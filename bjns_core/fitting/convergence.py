@@ -17,11 +17,12 @@ CLEAR_SHIFT = 0.15  # of a probability; a call that changes on less sat at the s
 _CHANGING_SHARE = 0.03  # of all edges
 _CHANGING_SHARE_OF_COMPONENT = 0.1
 _FEWEST_CHANGES = 0.15  # expected edges: chains that are torn over a single edge reach this
-_CHANGING_SHARE_OF_SPECIFIC = 0.07  # two seeds then share about five in six of those that either names
+_CHANGING_SHARE_OF_SPECIFIC = 0.13  # two seeds then share about five in six of those that either names
 _FEWEST_SPECIFIC_CHANGES = 2
 _COUNT_ERROR_SHARE = 0.15  # of the edges per draw
 _FEWEST_AT_STAKE = 0.75  # selected edges; a near-empty count can have any R-hat
 _LEAST_DRAWS = 100  # with fewer in a chain, the diagnostics themselves are noise
+_LEAST_DRAWS_OF_MANY, _MANY_CHAINS = 50, 16  # unless there are this many chains to compare
 _SPLITS = 12
 _ALL = "All components"
 
@@ -120,8 +121,8 @@ def has_settled(result: Result) -> bool:
 
 
 def _doubt(counts: pd.DataFrame, series: list[Floats], n_parts: int) -> str:
-    draws = series[0].shape[1]
-    if draws < _LEAST_DRAWS or n_parts < 2:
+    chains, draws = series[0].shape
+    if draws < (_LEAST_DRAWS if chains < _MANY_CHAINS else _LEAST_DRAWS_OF_MANY) or n_parts < 2:
         return f"{counted(draws, 'draw')} a chain are too few to tell"
     return _changing_edges(counts) or _unsteady_count(counts, series)
 

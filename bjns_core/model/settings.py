@@ -122,8 +122,12 @@ class Settings:
             # Collinear features leave each chain in a mode of its own, so many short chains average best.
             # But each takes memory as p², and a sweep takes time as p².
             chains = self.chains or (16 if n_features <= 600 else 4 if n_features <= 900 else 2)
-            burn_in = 300 if chains <= 4 else 160 if n_features <= 300 else 90
-            draws = min(400, max(100, 1600 // chains))
+            if chains <= 4:
+                burn_in, draws = 300, 400
+            elif n_features <= 300:
+                burn_in, draws = 160, max(100, 1600 // chains)
+            else:
+                burn_in, draws = 72, max(72, 1152 // chains)
         return chains, burn_in if self.burn_in is None else self.burn_in, self.draws or draws
 
 
