@@ -13,6 +13,7 @@ from bjns_core.support.arrays import Floats
 
 TIE = 1e-4  # scores this close are equal: one split can come out differently in the last digits
 _BINS_PER_UNIT = 200
+_BINNED_AT_ONCE = 50_000  # scores, so that the work stays in the cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +38,8 @@ class PooledNull:
     def of(cls, scores: np.ndarray, median: float) -> Self:
         """From tests × splits. No score exceeds √splits, because the real split is part of each test's spread."""
         n_bins = _bins(np.sqrt(scores.shape[1]) + 1)
-        counts = np.bincount(_bins(scores[:, 1:]).ravel(), minlength=n_bins)
+        parts = np.array_split(scores[:, 1:], scores.size // _BINNED_AT_ONCE + 1)
+        counts = np.sum([np.bincount(_bins(part).ravel(), minlength=n_bins) for part in parts], axis=0)
         return cls(len(scores), counts, scores.max(axis=0, initial=0), np.count_nonzero(scores < median, axis=0))
 
     def merged(self, other: "PooledNull") -> "PooledNull":
@@ -95,8 +97,8 @@ def usual_score(p_value: float, n_levels: int) -> float:
 
 def p_values(scores: np.ndarray) -> Floats:
     """Per test, the share of the splits that score at least as high as the real one. It is never zero."""
-    return (scores >= scores[:, :1] - TIE).mean(axis=1)
+    return np.count_nonzero(scores >= scores[:, :1] - TIE, axis=1) / scores.shape[1]
 
 
 def _bins(scores: np.ndarray) -> NDArray[np.intp]:
-    return (np.maximum(scores, 0) * _BINS_PER_UNIT).astype(np.intp)
+    return (scores.clip(0, np.inf) * _BINS_PER_UNIT).astype(np.intp)

@@ -53,7 +53,8 @@ def score_tile(tile: Tile, *, splits: Splits, module: Positions, inflation: dict
     )
     if tile.family == Family.OTHER_PAIRS:
         # Nearly all of these pairs are empty, and their noise would drown the edges in a plain sum.
-        squares = np.maximum(squares - usual_score(_UNUSUAL, n_levels) ** 2, 0)
+        squares -= usual_score(_UNUSUAL, n_levels) ** 2
+        squares.clip(0, np.inf, out=squares)
     sets, belongs = _memberships(tile, module)
     null = PooledNull.of(scores, median=np.inf if tile.family == Family.OTHER_PAIRS else usual_score(0.5, n_levels))
     return Scored(tile.family, pairs, null, sets, belongs @ squares)
