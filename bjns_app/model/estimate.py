@@ -39,7 +39,8 @@ def _waiting(answer: Future[fitting.Estimate]) -> None:
 
 def _words(answer: Future[fitting.Estimate]) -> str:
     estimate = answer.result()
-    return f"About {duration(estimate.seconds)} and {max(estimate.bytes / 1e9, 0.1):.1f} GB of memory"
+    cost = f"About {duration(estimate.seconds)} and {max(estimate.bytes / 1e9, 0.1):.1f} GB of memory"
+    return f"{cost}; longer if the chains are slow to agree" if estimate.may_go_on else cost
 
 
 def _begin(groups: Groups, design: Design | str, settings: Settings) -> Future[fitting.Estimate]:

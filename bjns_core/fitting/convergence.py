@@ -128,10 +128,8 @@ def _doubt(counts: pd.DataFrame, series: list[Floats], n_parts: int) -> str:
 
 
 def _independent_parts(posterior: Posterior) -> list[tuple[Segment, ...]]:
-    chains = sorted({segment.chain for segment in posterior.segments})
-    if len(chains) == 1:
-        return [(segment,) for segment in posterior.segments]
-    return [tuple(segment for segment in posterior.segments if segment.chain == chain) for chain in chains]
+    chains = posterior.by_chain
+    return chains if len(chains) > 1 else [(segment,) for segment in posterior.segments]
 
 
 def _expected_changes(parts: _Parts, membership: NDArray[np.bool_]) -> _Changes:

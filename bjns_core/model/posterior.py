@@ -13,6 +13,8 @@ from scipy import sparse
 
 from bjns_core.support.arrays import Floats
 
+LEAST_BATCHES = 4  # behind the Monte Carlo error
+
 
 @dataclass(frozen=True, eq=False)
 class Segment:
@@ -121,6 +123,12 @@ class Posterior:
         """Pairs × groups: the probability of being an edge of the group."""
         return np.minimum(self.probability @ self.membership.astype(float), 1.0)
 
+    @property
+    def by_chain(self) -> list[tuple[Segment, ...]]:
+        """The segments of each chain that has kept any draws."""
+        chains = sorted({part.chain for part in self.segments})
+        return [tuple(part for part in self.segments if part.chain == chain) for chain in chains]
+
     def probability_in(self, segments: tuple[Segment, ...]) -> Any:
         """`probability` from some of the segments alone."""
         row = np.zeros(self.n_features**2, np.int32)
@@ -132,11 +140,15 @@ class Posterior:
         return votes
 
     def monte_carlo_error(self, rows: NDArray[np.intp], states: NDArray[np.intp]) -> Floats:
-        """The standard error of `probability[rows, states]`, by batch means over the segments."""
-        if len(self.segments) < 2 or not len(rows):
+        """The standard error of `probability[rows, states]`, by batch means.
+
+        The batches are the chains. Their segments err alike, and serve only where the chains are too few.
+        """
+        batches = self.by_chain if len(self.by_chain) >= LEAST_BATCHES else [(part,) for part in self.segments]
+        if len(batches) < 2 or not len(rows):
             return np.full(len(rows), np.nan)
-        estimates = np.array([self.probability_in((part,))[rows, states] for part in self.segments])
-        shares = np.array([part.draws for part in self.segments]) / self.draws
+        estimates = np.array([self.probability_in(batch)[rows, states] for batch in batches])
+        shares = np.array([sum(part.draws for part in batch) for batch in batches]) / self.draws
         deviations = estimates - shares @ estimates
         return np.sqrt(shares @ deviations**2 / (len(shares) - 1))
 

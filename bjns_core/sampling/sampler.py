@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from bjns_core.model.design import Design
 from bjns_core.model.groups import Groups
-from bjns_core.model.posterior import Moments, Posterior, Segment, Trace
+from bjns_core.model.posterior import LEAST_BATCHES, Moments, Posterior, Segment, Trace
 from bjns_core.model.settings import PILOT_STEPS, ROUND, Settings, steps_within
 from bjns_core.sampling.calibration import Calibrator, uncalibrated
 from bjns_core.sampling.chain import Chain
@@ -33,7 +33,6 @@ Outcome = TypeVar("Outcome")
 _MEASURING_CHAINS = 4  # φ hardly differs between chains
 _ROUND_SECONDS = 0.2
 _MERGED_AT_ONCE = 50_000  # pairs; all at once would copy the whole table
-_LEAST_SEGMENTS = 4  # over all chains: the batches behind the Monte Carlo error
 
 
 class Sampler:
@@ -101,7 +100,7 @@ class Sampler:
                 self._calibrate()
                 self._advance(self._burn_in, keep=False)
             start = max(self.first_sweep, self._burn_in)
-            parts = ceil(_LEAST_SEGMENTS / len(self.chains))
+            parts = ceil(LEAST_BATCHES / len(self.chains))
             for part in range(1, parts + 1):
                 if not self._halt[0]:
                     self._advance(start + (self.last_sweep - start) * part // parts, keep=True)
