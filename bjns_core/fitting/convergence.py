@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from bjns_core.model.posterior import Posterior, Segment
 from bjns_core.model.selection import LEAST_PRESENCE, call_edges
+from bjns_core.model.settings import MANY_CHAINS
 from bjns_core.result import Result
 from bjns_core.support.arrays import Floats
 from bjns_core.support.text import counted
@@ -22,7 +23,7 @@ _FEWEST_SPECIFIC_CHANGES = 2
 _COUNT_ERROR_SHARE = 0.15  # of the edges per draw
 _FEWEST_AT_STAKE = 0.75  # selected edges; a near-empty count can have any R-hat
 _LEAST_DRAWS = 100  # with fewer in a chain, the diagnostics themselves are noise
-_LEAST_DRAWS_OF_MANY, _MANY_CHAINS = 50, 16  # unless there are this many chains to compare
+_LEAST_DRAWS_OF_MANY = 50  # unless there are many chains to compare
 _SPLITS = 12
 _ALL = "All components"
 
@@ -107,6 +108,13 @@ def convergence(result: Result) -> Convergence:
     return Convergence(not doubt, verdict, counts, _agreement(parts))
 
 
+def is_converged(result: Result) -> bool:
+    """The verdict alone, without the slow figures that accompany it."""
+    parts = _Parts(result)
+    changes = _expected_changes(parts, result.design.membership)
+    return not _doubt(_counts(result, changes.clear), _series(result), len(parts))
+
+
 def has_settled(result: Result) -> bool:
     """Whether a default run may end: its verdict is good, and another seed would name much the same specific edges.
 
@@ -122,7 +130,7 @@ def has_settled(result: Result) -> bool:
 
 def _doubt(counts: pd.DataFrame, series: list[Floats], n_parts: int) -> str:
     chains, draws = series[0].shape
-    if draws < (_LEAST_DRAWS if chains < _MANY_CHAINS else _LEAST_DRAWS_OF_MANY) or n_parts < 2:
+    if draws < (_LEAST_DRAWS if chains < MANY_CHAINS else _LEAST_DRAWS_OF_MANY) or n_parts < 2:
         return f"{counted(draws, 'draw')} a chain are too few to tell"
     return _changing_edges(counts) or _unsteady_count(counts, series)
 

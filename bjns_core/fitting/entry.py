@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from bjns_core.errors import InputError, quoted
-from bjns_core.fitting.convergence import has_settled
+from bjns_core.errors import Cancelled, InputError, quoted
+from bjns_core.fitting.convergence import has_settled, is_converged
 from bjns_core.fitting.cost import screening_share
 from bjns_core.fitting.run import Control, Run
 from bjns_core.fitting.screening import screen
@@ -17,7 +18,7 @@ from bjns_core.model.design import Design, make_design
 from bjns_core.model.groups import ALL_SAMPLES, Groups, make_groups
 from bjns_core.model.posterior import Posterior
 from bjns_core.model.screening_step import Screening
-from bjns_core.model.settings import MOST_DOUBLINGS, EdgeCountPrior, Settings
+from bjns_core.model.settings import MANY_CHAINS, MOST_DOUBLINGS, EdgeCountPrior, Settings
 from bjns_core.result import Result
 
 if TYPE_CHECKING:
@@ -147,10 +148,15 @@ def start(
         posterior = control.sample(groups, design, chosen, states, may_go_on=settings.may_go_on)
         drawn = _as_drawn(chosen, posterior)
         result = Result(groups, design, drawn, posterior, preparation=preparation, screening=record, truth=truth)
-        for _ in range(MOST_DOUBLINGS * settings.may_go_on):
+        for step in range(MOST_DOUBLINGS * settings.may_go_on):
             if control.is_stopping or has_settled(result):
                 break
-            result = _continued(control, result, result.settings, may_go_on=True)
+            # Chains that still disagree after twice the draws sit in modes of their own. More draws hardly help.
+            is_stuck = step == 1 and not is_converged(result)
+            if is_stuck and settings.chains is None and chosen.chains == MANY_CHAINS:
+                result = _begun_again(control, result, replace(chosen, chains=2 * MANY_CHAINS))
+            else:
+                result = _continued(control, result, result.settings, may_go_on=True)
         return result
 
     return Run(work)
@@ -185,6 +191,16 @@ def _continued(control: Control, result: Result, more: Settings, *, may_go_on: b
     truth = true_states(result.truth, result.groups, result.design)
     posterior = control.sample(result.groups, result.design, more, truth, result.posterior, may_go_on=may_go_on)
     return replace(result, posterior=posterior, settings=_as_drawn(more, posterior))
+
+
+def _begun_again(control: Control, result: Result, settings: Settings) -> Result:
+    """The chains calibrate together, so none can join a run. If this one is stopped, the earlier result stands."""
+    truth = true_states(result.truth, result.groups, result.design)
+    with suppress(Cancelled):
+        posterior = control.sample(result.groups, result.design, settings, truth, may_go_on=True)
+        if not control.is_stopping:
+            return replace(result, posterior=posterior, settings=settings)
+    return result
 
 
 def _as_drawn(settings: Settings, posterior: Posterior) -> Settings:

@@ -47,12 +47,18 @@ class _Sampling:
     began: float
     is_extension: bool
 
+    @property
+    def has_draws(self) -> bool:
+        return self.is_extension or not self.sampler.burning_in
+
     def progress(self) -> Progress:
         sampler, (start, end) = self.sampler, self.span
-        drawing = "Drawing more, as the chains do not agree yet" if self.is_extension else "Drawing"
+        stage = "Burn-in" if sampler.burning_in else "Drawing"
+        if self.is_extension:
+            stage = "Drawing more, as the chains do not agree yet"
         share = (sampler.sweeps - sampler.first_sweep) / (sampler.last_sweep - sampler.first_sweep)
         trace, seconds_left = sampler.trace(), _seconds_left(self.began, share)
-        stage, fraction = "Burn-in" if sampler.burning_in else drawing, start + (end - start) * share
+        fraction = start + (end - start) * share
         return Progress(stage, fraction, seconds_left, self.design, trace if trace.edges.size else None)
 
 
@@ -178,7 +184,7 @@ class Run:
         True
         """
         control = self._control
-        if control is None or control.sampling is None or control.sampling.sampler.burning_in:
+        if control is None or control.sampling is None or not control.sampling.has_draws:
             self._abandon("The run was stopped during burn-in, before it had any draws to keep.")
             return
         control.sampling.sampler.stopping = True

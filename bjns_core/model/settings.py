@@ -7,7 +7,8 @@ from bjns_core.errors import InputError, quoted
 
 MODELS = ("calibrated", "published")
 DIAGONALS = ("mode", "draw")
-MOST_DOUBLINGS = 3  # of the draws of a run that has not converged
+MANY_CHAINS = 16  # the default, where memory allows
+MOST_DOUBLINGS = 3  # of the draws or the chains of a run that has not converged
 ROUND = 4  # sweeps between two steps of the calibration
 PILOT_STEPS = 25  # of a separate chain, for a paired design or a burn-in too short to calibrate
 _CALIBRATING_SHARE = 0.9  # of burn-in
@@ -53,7 +54,7 @@ class Settings:
     chains, burn_in, draws
         The number of chains, and the sweeps that each discards and keeps. The defaults depend on the model and on
         the number of features. Unless `draws` is given, a calibrated run that has not converged doubles its draws,
-        up to three times.
+        or else its default chains, up to three times in all.
     threads
         At most this many chains run at once; by default one a core. It never changes the result.
     seed
@@ -121,7 +122,7 @@ class Settings:
         else:
             # Collinear features leave each chain in a mode of its own, so many short chains average best.
             # But each takes memory as p², and a sweep takes time as p².
-            chains = self.chains or (16 if n_features <= 600 else 4 if n_features <= 900 else 2)
+            chains = self.chains or (MANY_CHAINS if n_features <= 600 else 4 if n_features <= 900 else 2)
             if chains <= 4:
                 burn_in, draws = 300, 400
             elif n_features <= 300:
