@@ -6,8 +6,8 @@ import streamlit as st
 
 from bjns_app.state.choices import begin_run
 from bjns_app.state.failures import messages
-from bjns_app.state.jobs import warm_up_sampler
 from bjns_app.state.registry import ID_PARAMETER, current_workspace
+from bjns_app.state.warm_up import warm_up_sampler
 from bjns_core.cli.app import entry_script
 
 PAGES = {

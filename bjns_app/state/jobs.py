@@ -1,11 +1,8 @@
 """Background jobs. They outlive the page that started them, wait their turn for the cores, and never call Streamlit."""
 
-import gc
-import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
 from typing import Literal
 
 from bjns_app.state.failures import explain
@@ -66,17 +63,3 @@ def _exiting() -> bool:
     except RuntimeError:
         return True
     return False
-
-
-@cache
-def warm_up_sampler() -> None:
-    """Have the kernel compiled while the user is still choosing. Call it after drawing: the import takes a moment."""
-    from bjns_core.fitting import warm_up
-
-    def prepare() -> None:
-        warm_up()
-        # Streamlit collects garbage after every click. Passing over the libraries' objects took a quarter of the time.
-        gc.collect()
-        gc.freeze()
-
-    threading.Thread(target=prepare, name="bjns-warm-up", daemon=True).start()
