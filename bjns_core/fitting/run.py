@@ -97,6 +97,7 @@ class Control:
         end = 1 - (1 - start) * _KEPT_FOR_MORE * may_go_on
         self.sampling = _Sampling(sampler, design, (start, end), perf_counter(), is_extension=before is not None)
         posterior = sampler.run()
+        sampler.release()
         if posterior is None:
             raise Cancelled
         return posterior

@@ -60,6 +60,7 @@ class Sampler:
         self.first_sweep = 0 if earlier is None else earlier.trace.edges.shape[1]
         self.last_sweep = max(self.first_sweep, self._burn_in) + draws
         self._target = make_target(groups, design, settings, truth)
+        self._against_truth = len(self._target.truth) > 0
         self._calibration = uncalibrated(groups) if earlier is None else earlier.calibration
         self.chains = [Chain(self._target, number, settings.seed, self.last_sweep) for number in range(n_chains)]
         self._segments: list[Segment] = [] if earlier is None else list(earlier.segments)
@@ -88,7 +89,7 @@ class Sampler:
             edges=np.stack([chain.record.edges[:sweeps] for chain in self.chains]),
             kappa_sweeps=marks,
             kappa=np.stack([chain.record.kappa[: len(marks)] for chain in self.chains]),
-            against_truth=len(self._target.truth) > 0,
+            against_truth=self._against_truth,
         )
 
     @one_blas_thread()
@@ -116,6 +117,13 @@ class Sampler:
             chains=tuple(chain.snapshot() for chain in self.chains),
             trace=self.trace(),
         )
+
+    def release(self) -> None:
+        """Free the large arrays after `run`, so that a run that goes on does not hold two sets. The trace stays."""
+        del self._target, self._segments, self._moments
+        for chain in self.chains:
+            del chain.target, chain.network
+        release_freed_memory()
 
     @one_blas_thread()
     def _calibrate(self) -> None:
