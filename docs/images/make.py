@@ -40,7 +40,7 @@ def main() -> None:
         expect(page.get_by_text("Finished:")).to_be_visible()
         photograph(app, "model", 768)
         app.go("components")
-        expect(page.get_by_role("heading", name="are alike")).to_be_visible()
+        expect(page.get_by_role("heading", name="differ between the groups")).to_be_visible()
         photograph(app, "components", 768)
         Map(app.go("networks"))
         photograph(app, "networks", 768)
