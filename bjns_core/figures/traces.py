@@ -12,6 +12,7 @@ from bjns_core.model.posterior import Trace
 _MOST_POINTS = 300
 _MOST_LINES = 10
 _MOST_PANELS = 9
+_MOST_NAMED_CHAINS = 8  # more cannot be told apart by colour
 _SWEEP = Axis("Sweep", limits=(0, None), whole_numbers=True)
 
 
@@ -97,9 +98,12 @@ def _of_the_largest(text: str, largest: np.ndarray, design: Design) -> str:
 
 
 def _chain_lines(sweeps: np.ndarray, chains: np.ndarray) -> list[Line]:
+    names = [f"Chain {chain + 1}" for chain in range(len(chains))]
+    if len(chains) > _MOST_NAMED_CHAINS:
+        names = [f"One of {len(chains)} chains"] + [""] * (len(chains) - 1)
     return [
-        Line(sweeps, values, colour=palette(chain), width=1, opacity=0.85, name=f"Chain {chain + 1}")
-        for chain, values in enumerate(chains)
+        Line(sweeps, values, colour=palette(chain), width=1, opacity=0.85, name=name)
+        for chain, (values, name) in enumerate(zip(chains, names, strict=True))
     ]
 
 
