@@ -5,12 +5,12 @@ from typing import Any
 import streamlit as st
 
 from bjns_app.state.choices import choose, chosen, forget, keep
-from bjns_core.model.settings import MODELS, EdgeCountPrior, Settings
+from bjns_core.model.settings import MANY_CHAINS, MODELS, EdgeCountPrior, Settings
 
 _PREFIX = "model.settings."
 _MODELS = {"calibrated": "Calibrated", "published": "As published"}
 _DIAGONALS = {"mode": "Conditional mode", "draw": "Exact draw"}
-_MOST_CHAINS = 16
+_MOST_CHAINS = 2 * MANY_CHAINS
 _MOST_SWEEPS = 100_000
 _LARGEST_SEED = 2**53 - 1  # the largest whole number that a browser holds exactly
 
@@ -18,9 +18,10 @@ _LARGEST_SEED = 2**53 - 1  # the largest whole number that a browser holds exact
 def chosen_settings(n_features: int) -> Settings:
     now = {name: chosen(_PREFIX + name, default) for name, default in _defaults(n_features).items()}
     chains, burn_in, draws = (now[name] for name in _length_names(now["model"]))
+    is_automatic = draws is None and chains == Settings(model=now["model"]).resolved(n_features).chains
     return Settings(
         model=now["model"],
-        chains=chains,
+        chains=None if is_automatic else chains,  # so that the run may take more
         burn_in=burn_in,
         draws=draws,
         seed=now["seed"],
