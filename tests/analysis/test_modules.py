@@ -36,6 +36,7 @@ def test_a_network_with_no_edges_has_no_modules():
     assert module_table(result, modules(result)).empty
 
 
+@pytest.mark.slow
 def test_another_process_finds_the_same_modules(tmp_path):
     result = bjns.fit(simulate("ii", features=60, samples=200).tables, **SHORT)
     result.save(tmp_path / "a.bjns")

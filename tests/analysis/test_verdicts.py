@@ -100,6 +100,7 @@ def test_any_selection_rule_gives_every_edge_a_verdict():
 
 
 @pytest.mark.parametrize("size", [20, 200, 600])
+@pytest.mark.slow
 def test_a_gap_at_the_margin_is_seldom_called_alike(size):
     pairs = chains(30, 0.85, 0.65) | {(f"f{k}", f"f{k + 1}"): (0.85, 0.55) for k in range(60, 120, 2)}
     edges = judged(fitted(size=size, features=120, pairs=pairs)).edges.set_index(ENDS)
@@ -112,6 +113,7 @@ def test_equal_edges_are_alike_given_enough_samples():
     assert (many["verdict"] == "alike").mean() >= 0.85
 
 
+@pytest.mark.slow
 def test_the_edges_that_differ_are_counted_also_if_few_can_be_named():
     pairs = chains(150, 0.5, 0.5) | chains(60, 0.65, 0.35)
     tested = judged(fitted(size=80, features=300, pairs=pairs))

@@ -118,6 +118,7 @@ def test_opening_an_analysis_discards_a_run_that_ends_afterwards(workspace):
     assert workspace.result is whole_analysis()
 
 
+@pytest.mark.slow
 def test_twenty_runs_leave_one_result_in_memory():
     workspace, results = Workspace(), weakref.WeakSet()
 

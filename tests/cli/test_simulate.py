@@ -24,6 +24,7 @@ def test_the_written_study_reads_back_as_the_one_fitted(written):
     assert pd.read_csv(written / "scores.csv").query("kind == 'group'")["mcc"].mean() > 0.6
 
 
+@pytest.mark.slow
 def test_a_saved_analysis_is_asked_how_many_samples(written, tmp_path, capsys):
     question = ["--detect", "Group 4 only", "--strength", 0.6, "--planted", 2, "--replicates", 1]
     assert exit_status("simulate", "--like", written / "simulated.bjns", *question, "--out", tmp_path) == 0

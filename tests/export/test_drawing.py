@@ -33,6 +33,7 @@ def signed(folder, chart):
     return DRAW(chart) | {"process": os.getpid()}
 
 
+@pytest.mark.slow
 def test_the_helper_draws_the_same_bytes(tmp_path):
     with Drawing(partial(signed, tmp_path)) as work:
         work.add(CHARTS)
@@ -55,6 +56,7 @@ def test_nothing_is_lost_with_the_helper(monkeypatch, tmp_path, fault):
         assert work.finish(Monitor(), (0, 1)) == {name: DRAW(chart) for name, chart in CHARTS.items()}
 
 
+@pytest.mark.slow
 def test_an_error_in_the_helper_reaches_the_caller():
     with Drawing(partial(to_files, dpi=1)) as work:
         work.add({"b": CHARTS["b"]})

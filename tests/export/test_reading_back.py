@@ -26,6 +26,8 @@ from bjns_core.export.matrices import exported_matrices
 from tests.export.studies import AWKWARD_CLASSES, AWKWARD_GROUPS, AWKWARD_NAMES, empty_result
 from tests.storage.analyses import whole_analysis
 
+pytestmark = pytest.mark.slow  # they share one full export
+
 ENDS = ["feature_a", "feature_b"]
 GRAPHS = {"network": None, "graphs/up": AWKWARD_GROUPS[0], "graphs/c-u-x-u": AWKWARD_GROUPS[1]}
 

@@ -86,6 +86,7 @@ def test_a_full_network_has_no_room_to_plant():
         plant(full, (0,), strength=0.3, count=1, seed=0)
 
 
+@pytest.mark.slow
 def test_more_samples_and_stronger_edges_are_found_more_often(fitted):
     weak, strong = (
         power_curve(experiment_like(fitted), Question("Group 3 only", strength=strength, replicates=1))

@@ -60,6 +60,7 @@ def written_names(chart, width=900):
     return [word.text for word in words(marks(cell.panel, Labels)[0], cell)]
 
 
+@pytest.mark.slow
 def test_features_stay_put_from_view_to_view_and_under_filters(result, atlas):
     views = [Arrangement(view=view) for view in ("component:IBD only", "group:IBD, male", SIDE_BY_SIDE)]
     charts = [map_chart(atlas, arranged) for arranged in (*views, Arrangement(weakest=0.3))]
@@ -125,6 +126,7 @@ def test_features_with_no_edge_can_be_hidden(islands):
     assert [len(drawn_nodes(chart.panels[0])) for chart in charts] == [30, 24]
 
 
+@pytest.mark.slow
 def test_the_figure_has_the_users_places_names_viewport_and_title(result, atlas):
     moved, pinned, named = result.features[:3]
     places = ((moved, 100, 100), (pinned, 103, 101), (named, 106, 99), (result.features[3], 100, 97))
