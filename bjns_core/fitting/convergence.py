@@ -1,6 +1,7 @@
 """Whether a longer run would change the selected edges or their components (docs/results.md)."""
 
 from dataclasses import dataclass
+from enum import Enum, auto
 
 import numpy as np
 import pandas as pd
@@ -26,6 +27,12 @@ _LEAST_DRAWS = 100  # with fewer in a chain, the diagnostics themselves are nois
 _LEAST_DRAWS_OF_MANY = 50  # unless there are many chains to compare
 _SPLITS = 12
 _ALL = "All components"
+
+
+class Standing(Enum):
+    IN_DOUBT = auto()  # the verdict is to run longer
+    CONVERGED = auto()  # the verdict is good
+    SETTLED = auto()  # and another seed would name much the same specific edges, so a default run may end
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,24 +115,17 @@ def convergence(result: Result) -> Convergence:
     return Convergence(not doubt, verdict, counts, _agreement(parts))
 
 
-def is_converged(result: Result) -> bool:
-    """The verdict alone, without the slow figures that accompany it."""
-    parts = _Parts(result)
-    changes = _expected_changes(parts, result.design.membership)
-    return not _doubt(_counts(result, changes.clear), _series(result), len(parts))
-
-
-def has_settled(result: Result) -> bool:
-    """Whether a default run may end: its verdict is good, and another seed would name much the same specific edges.
-
-    Those are few, so that a good verdict allows many of them to sit at the selection threshold.
-    """
+def standing(result: Result) -> Standing:
+    """How far a run has come, without the slow figures that accompany the verdict."""
     parts, membership = _Parts(result), result.design.membership
     changes = _expected_changes(parts, membership)
+    if _doubt(_counts(result, changes.clear), _series(result), len(parts)):
+        return Standing.IN_DOUBT
+    # Specific edges are few, so that a good verdict allows many of them to sit at the selection threshold.
     specific = np.count_nonzero(~membership[result.calls.states].all(axis=1))
     if changes.specific > max(_FEWEST_SPECIFIC_CHANGES, _CHANGING_SHARE_OF_SPECIFIC * specific):
-        return False
-    return not _doubt(_counts(result, changes.clear), _series(result), len(parts))
+        return Standing.CONVERGED
+    return Standing.SETTLED
 
 
 def _doubt(counts: pd.DataFrame, series: list[Floats], n_parts: int) -> str:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from bjns_core.errors import Cancelled, InputError, quoted
-from bjns_core.fitting.convergence import has_settled, is_converged
+from bjns_core.fitting.convergence import Standing, standing
 from bjns_core.fitting.cost import screening_share
 from bjns_core.fitting.run import Control, Run
 from bjns_core.fitting.screening import screen
@@ -149,10 +149,10 @@ def start(
         drawn = _as_drawn(chosen, posterior)
         result = Result(groups, design, drawn, posterior, preparation=preparation, screening=record, truth=truth)
         for step in range(MOST_DOUBLINGS * settings.may_go_on):
-            if control.is_stopping or has_settled(result):
+            if control.is_stopping or (reached := standing(result)) is Standing.SETTLED:
                 break
             # Chains that still disagree after twice the draws sit in modes of their own. More draws hardly help.
-            is_stuck = step == 1 and not is_converged(result)
+            is_stuck = step == 1 and reached is Standing.IN_DOUBT
             if is_stuck and settings.chains is None and chosen.chains == MANY_CHAINS:
                 result = _begun_again(control, result, replace(chosen, chains=2 * MANY_CHAINS))
             else:

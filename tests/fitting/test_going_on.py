@@ -5,7 +5,7 @@ import pytest
 
 import bjns_core as bjns
 from bjns_core.fitting import entry
-from bjns_core.fitting.convergence import convergence, has_settled, is_converged
+from bjns_core.fitting.convergence import Standing, convergence, standing
 from bjns_core.sampling.sampler import Sampler
 from bjns_core.simulation import simulate
 from tests.sampling.studies import assert_same_draws, with_triplets
@@ -15,14 +15,18 @@ FIRST_DRAWS = bjns.Settings().lengths[2]
 
 @pytest.fixture
 def settles_at_400(monkeypatch):
-    monkeypatch.setattr(entry, "has_settled", lambda result: result.settings.draws >= 400)
-    monkeypatch.setattr(entry, "is_converged", lambda _: True)
+    def by_draws(result):
+        return Standing.SETTLED if result.settings.draws >= 400 else Standing.CONVERGED
+
+    monkeypatch.setattr(entry, "standing", by_draws)
 
 
 @pytest.fixture
 def stuck(monkeypatch):
-    monkeypatch.setattr(entry, "has_settled", lambda result: result.settings.chains > 16)
-    monkeypatch.setattr(entry, "is_converged", lambda _: False)
+    def by_chains(result):
+        return Standing.SETTLED if result.settings.chains > 16 else Standing.IN_DOUBT
+
+    monkeypatch.setattr(entry, "standing", by_chains)
 
 
 @pytest.mark.slow
@@ -30,13 +34,12 @@ def test_a_clear_study_ends_at_once():
     result = bjns.fit(simulate("i", features=10, samples=2000).tables)
     assert result.settings.draws == FIRST_DRAWS
     assert convergence(result).converged
-    assert is_converged(result)
+    assert standing(result) is Standing.SETTLED
 
 
 def test_a_run_that_is_too_short_has_not_settled(study):
     result = bjns.fit(study.tables, chains=2, burn_in=20, draws=20)
-    assert not has_settled(result)
-    assert not is_converged(result)
+    assert standing(result) is Standing.IN_DOUBT
 
 
 def test_it_gives_the_same_on_any_threads_and_its_settings_repeat_it(settles_at_400):
@@ -81,10 +84,9 @@ def test_it_ends_after_three_doublings_and_the_progress_never_falls(monkeypatch)
 
     def never(_):
         seen.append(run.progress())
-        return False
+        return Standing.CONVERGED
 
-    monkeypatch.setattr(entry, "has_settled", never)
-    monkeypatch.setattr(entry, "is_converged", lambda _: True)
+    monkeypatch.setattr(entry, "standing", never)
     run = bjns.start(with_triplets())
     assert run.wait().settings.draws == 8 * FIRST_DRAWS
     assert 0 < seen[0].fraction < seen[1].fraction < seen[2].fraction < 1
