@@ -25,22 +25,22 @@ def show_estimate(workspace: Workspace, groups: Groups, design: Design | str, se
         groups, "model.estimate", lambda: _begin(groups, design, settings), key=(design, settings)
     )
     if wait([answer], _AT_ONCE_SECONDS).done:
-        st.caption(_words(answer))
+        st.caption(_words(answer, settings))
     else:
-        _waiting(answer)
+        _waiting(answer, settings)
 
 
 @st.fragment(run_every=POLL_SECONDS)
-def _waiting(answer: Future[fitting.Estimate]) -> None:
+def _waiting(answer: Future[fitting.Estimate], settings: Settings) -> None:
     # No rerun of the page when it is done: a browser that is still building the widgets would miss their kept values.
     with messages():
-        st.caption(_words(answer) if answer.done() else "Estimating the time and memory…")
+        st.caption(_words(answer, settings) if answer.done() else "Estimating the time and memory…")
 
 
-def _words(answer: Future[fitting.Estimate]) -> str:
+def _words(answer: Future[fitting.Estimate], settings: Settings) -> str:
     estimate = answer.result()
     cost = f"About {duration(estimate.seconds)} and {max(estimate.bytes / 1e9, 0.1):.1f} GB of memory"
-    return f"{cost}; longer if the chains are slow to agree" if estimate.may_go_on else cost
+    return f"{cost}; longer if the chains are slow to agree" if settings.may_go_on else cost
 
 
 def _begin(groups: Groups, design: Design | str, settings: Settings) -> Future[fitting.Estimate]:

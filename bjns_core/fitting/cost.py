@@ -28,7 +28,6 @@ _BYTES_PER_VOTE = 70  # in the hash table, the segments and the sparse probabili
 class Estimate:
     seconds: float
     bytes: int
-    may_go_on: bool
 
 
 @dataclass(frozen=True)
@@ -44,8 +43,7 @@ _trials: WeakKeyDictionary[Groups, dict[tuple[str, int], _Trial]] = WeakKeyDicti
 
 def estimate(groups: Groups, components: str | Iterable[Iterable[str]] | Design | None, settings: Settings) -> Estimate:
     """The time of a run on an idle computer, and the memory that it adds, if it settles with its first draws."""
-    screened, may_go_on = components == "screen", settings.may_go_on
-    settings = settings.resolved(len(groups.features))
+    screened, settings = components == "screen", settings.resolved(len(groups.features))
     if not isinstance(components, Design):
         components = make_design(groups, "shared-unique" if screened else components)
     # One trial serves designs of about the same size, so that ticking a component costs no wait.
@@ -58,7 +56,7 @@ def estimate(groups: Groups, components: str | Iterable[Iterable[str]] | Design 
     seconds = ceil(chains / _threads(settings)) * (burn_in + draws) * trial.seconds
     if screened:
         seconds /= 1 - screening_share(groups, settings)
-    return Estimate(seconds, _memory(groups, components, settings, trial), may_go_on)
+    return Estimate(seconds, _memory(groups, components, settings, trial))
 
 
 def screening_share(groups: Groups, settings: Settings) -> float:
